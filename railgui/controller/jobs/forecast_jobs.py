@@ -15,6 +15,7 @@ from railgui.rules.traffic import Traffic
 from railgui.solvers.forecast.arrivals import LateRun, late_runs
 from railgui.solvers.forecast.causes import ExpectedConflict, expected_conflicts
 from railgui.solvers.forecast.request import Forecast, ForecastRequest
+from railgui.solvers.forecast.review import Review, review
 from railgui.solvers.forecast.solve import solve
 
 _MOST_CALLS = 50_000
@@ -43,6 +44,12 @@ def forecast_day(traffic: Traffic, history: Path | None) -> Outlook:
         late_runs(view, found),
         None if view is project else ProjectDelta.between(project, view),
     )
+
+
+def review_day(traffic: Traffic, request: tuple[int, Path | None]) -> Review:
+    """Review the day's decisions, given the real scenario's index and the forecast's history."""
+    real_index, history = request
+    return review(traffic, real_index, read_history(history)[0])
 
 
 def read_history(path: Path | None) -> tuple[Project | None, list[str]]:

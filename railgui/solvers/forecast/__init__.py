@@ -9,4 +9,5 @@
   Its loops are in `kernels`.
 - `solve` puts these together, into the `Forecast` of `request`.
 - `arrivals` lists that by train and stop. `causes` words the waits, and `own_causes` the rest.
+- `review` forecasts a scenario with and without its decisions, beside the day as it really went.
 """

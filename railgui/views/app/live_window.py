@@ -63,6 +63,8 @@ class LiveWindow(QObject):
         if self._window.files.example == RECORDED_DAY:
             self._workbench.replay.start(_EXAMPLE_START)
             self._workbench.replay.play(True)
+            self._window.show_detail(self._window.details.forecast)
+            self._window.show_panel("resolve")
 
     def _begin(self) -> None:
         """Show the hours around now, with the forecast."""

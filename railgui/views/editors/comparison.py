@@ -1,6 +1,7 @@
 """The Compare tab: how the active scenario differs from another, or a day from its plan."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
@@ -10,6 +11,7 @@ from railgui.controller.workbench import Workbench
 from railgui.i18n import listing, tr
 from railgui.model.clock import format_duration
 from railgui.model.days.log_text import run_name
+from railgui.model.days.real_day import is_real_day
 from railgui.model.project import Project
 from railgui.model.timetable.comparison import Difference, DifferenceKind
 from railgui.model.timetable.lateness import planned_end
@@ -21,6 +23,9 @@ from railgui.views.widgets.forms import Picker
 from railgui.views.widgets.tables.model import Cell, CellStyle
 from railgui.views.widgets.tables.records import Field, ListRecords
 from railgui.views.widgets.tables.sheet import Sheet
+
+if TYPE_CHECKING:
+    from railgui.views.editors.real_day import RealDayTable
 
 
 def _delay_cell(seconds: int) -> Cell:
@@ -64,12 +69,16 @@ def _fields() -> list[Field[Difference]]:
 
 
 class ComparisonView(QWidget):
-    """A table of the trains that differ between two scenarios, under a line of totals."""
+    """A table of the trains that differ between two scenarios, under a line of totals.
+
+    Against a recorded day that went on after the scenario was frozen, `real_day` takes their place.
+    """
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench = workbench
         self._other_check: Check | None = None
+        self.real_day: RealDayTable | None = None
         self._list = ListRecords(workbench, _fields(), self._differences)
         self.sheet = Sheet(self._list, by_rows=True)
         self.other: Picker[str | None] = Picker(min_chars=12)
@@ -77,7 +86,8 @@ class ComparisonView(QWidget):
         self.export_button = icon_button("export", tr("Export…"), self._export, named=True)
         bar = row(label(tr("Against")), self.other, self.totals, self.export_button, margin=3)
         bar.setStretchFactor(self.totals, 1)
-        self.setLayout(column(bar, self.sheet))
+        self._column = column(bar, self.sheet)
+        self.setLayout(self._column)
         self.energy: Runner[tuple[int, ...], list[ScenarioEnergy]] = Runner(
             workbench.document, workbench.pool, energies
         )
@@ -109,10 +119,35 @@ class ComparisonView(QWidget):
         ]
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.energy.set_live(True)
+        self._set_live(True)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.energy.set_live(False)
+        self._set_live(False)
+
+    def _set_live(self, live: bool) -> None:
+        self.energy.set_live(live)
+        if self.real_day:
+            self.real_day.runner.set_live(live)
+
+    @property
+    def _review(self) -> "RealDayTable | None":
+        """The table against the real day, if that is the one shown."""
+        return self.real_day if self.real_day and self.real_day.runner.request else None
+
+    def _ask_review(self, index: int | None) -> None:
+        """Show the table against the real day in the scenario of this index, or the usual one."""
+        if index is not None and self.real_day is None:
+            from railgui.views.editors.real_day import RealDayTable  # which loads the forecast
+
+            self.real_day = RealDayTable(self, self._workbench)
+            self.real_day.runner.changed.connect(self._show_totals)
+            self.real_day.sheet.picked.connect(self._select)
+            self._column.addWidget(self.real_day.sheet)
+        if self.real_day:
+            history = self._workbench.forecast.history
+            self.real_day.runner.ask(None if index is None else (index, history), False)
+            self.real_day.sheet.setVisible(index is not None)
+        self.sheet.setVisible(index is None)
 
     def _energy_text(self) -> str:
         if not self.energy.current:
@@ -127,7 +162,9 @@ class ComparisonView(QWidget):
         return text + share * (now.counted < now.trains)
 
     def _show_totals(self) -> None:
-        if self.isVisible():
+        if self._review:
+            self.totals.setText(self._review.text)
+        elif self.isVisible():
             self.totals.setText("   ·   ".join(f"{name} {value}" for name, value in self.summary()))
 
     def _differences(self, _: Project) -> Sequence[Difference]:
@@ -147,10 +184,14 @@ class ComparisonView(QWidget):
         project, index = self._workbench.project, self._workbench.compared_scenario.index
         names = [each.name for each in project.scenarios if each is not project.scenario]
         no_scenario = tr("the plan") if project.is_day_view else tr("nothing")
-        self.other.set_choices([(no_scenario, None), *((name, name) for name in names)])
+        real = {each.name for each in project.scenarios if is_real_day(project, each)}
+        text = "the real day ({name})" if len(real) > 1 else "the real day"
+        titles = ((tr(text, name=name) if name in real else name, name) for name in names)
+        self.other.set_choices([(no_scenario, None), *titles])
         self.other.set(None if index is None else project.scenarios[index].name)
         self.other.setEnabled(bool(names))
-        physical = project.physics.consists and project.physics.profiles
+        self._ask_review(index if self.other.value in real else None)
+        physical = project.physics.consists and project.physics.profiles and not self._review
         self.energy.ask((project.active, index) if physical and index is not None else None, False)
         self.export_button.setEnabled(index is not None or project.is_day_view)
         self._show_totals()
@@ -165,7 +206,10 @@ class ComparisonView(QWidget):
 
     def _select(self) -> None:
         selection, trains = self._workbench.selection, self._workbench.project.trains
-        chosen = [self._list.items[row].train for row in self.sheet.selected_rows()]
+        if review := self._review:
+            chosen = [run.train for run in review.records.items_in(review.sheet.selected_rows())]
+        else:
+            chosen = [self._list.items[row].train for row in self.sheet.selected_rows()]
         selection.select(train.id for train in chosen if train.id in trains)
         if len(chosen) == 1:
             selection.reveal_train(chosen[0])
@@ -173,5 +217,8 @@ class ComparisonView(QWidget):
     def _export(self) -> None:
         own, other = self._workbench.project.scenario.name, self.other.currentText()
         name = tr("{a} against {b}", a=own, b=other)
-        rows = [*self.sheet.rows_of_text(), [], *map(list, self.summary())]
+        if review := self._review:
+            rows = [*review.sheet.rows_of_text(), [], [review.text]]
+        else:
+            rows = [*self.sheet.rows_of_text(), [], *map(list, self.summary())]
         export_table(self, self._workbench, name, rows)

@@ -125,6 +125,8 @@ def test_the_example_day_is_replayed_and_decided_differently(open_window):
     user.menu("Replay this day")
     user.wait(lambda: replay.playing and user.project.now > t("7:00"))
     user.click(window.replay_bar.play)
+    assert window.details.currentWidget() is window.details.forecast
+    assert window.solvers.picker.value == "resolve"
     saved = encode_project(document.to_save)
     for time, late_s in (("8:20", 19 * 60), ("8:10", 0)):
         window.replay_bar.slider.setValue(t(time))
@@ -142,5 +144,14 @@ def test_the_example_day_is_replayed_and_decided_differently(open_window):
     assert user.train("2103").calls.departure == t("8:43")
     assert user.workbench.compared_scenario.other.find_train("2304").cancelled
     assert not user.train("2304").cancelled
+    compare = window.details.comparison
+    user.wait(lambda: compare.totals.text().startswith("Your decisions add"))
+    assert compare.other.currentText() == "the real day"
+    assert "1 train cancelled or cut. Events after 08:10 added" in compare.totals.text()
+    user.settle()
+    rows = {row[0]: row[1:] for row in compare.real_day.sheet.rows_of_text()}
+    assert rows["2103"][2].endswith("min later")
+    assert rows["103"] == ["on time", "on time", "", "+16 min", "16 min later"]
+    assert rows["2304"][3:] == ["does not run", "cancelled"]
     user.menu("Undo")
     assert encode_project(document.to_save) == saved
