@@ -77,7 +77,8 @@ def _run_ends(traffic: Traffic, history: Project | None) -> dict[int, RunEnd]:
     forecast = solve(traffic, ForecastRequest(now, history))
     parts = defaultdict(list)
     for train in counted_trains(day):
-        parts[first_part_id(train)].append(train)
+        if train.day <= 0:  # how the next day's runs went is in that day's record
+            parts[first_part_id(train)].append(train)
 
     def arrival(train: Train) -> int:
         has_arrived = 2 * len(train.calls) - 2 in train.actual_times

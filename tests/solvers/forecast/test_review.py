@@ -21,12 +21,9 @@ def test_a_decision_is_measured_without_the_later_mishaps():
     reported = day_view(api.delay(replayed, "1", 120))
     assert not review(Traffic(reported), 0).has_decisions
     found = review(Traffic(day_view(api.cancel(api.shift(reported, "2", 300), "4"))), 0)
-    late = {
-        run.train.number: [end and end.late_s for end in run[1:]]
-        for run in found.runs
-        if run.train.day == 0
-    }
+    late = {run.train.number: [end and end.late_s for end in run[1:]] for run in found.runs}
     assert found.has_decisions
+    assert {run.train.day for run in found.runs} == {0}
     assert late["1"][0] == late["1"][1] > 0  # a report is no decision
     assert 200 < late["2"][0] <= 300
     assert (late["2"][1:], late["3"], late["4"]) == ([0, 0], [0, 0, 600], [None, 0, 0])
