@@ -10,10 +10,11 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
-from railgui.bundled import EXAMPLE
+from railgui.bundled import EXAMPLE, RECORDED_DAY
 from railgui.controller.jobs.pool import WorkerPool
 from railgui.controller.workbench import Workbench
 from railgui.formats.registry import read
+from railgui.model.clock import parse_time
 from railgui.model.project import Project
 from railgui.views.app.window import Window
 from railgui.views.widgets.preferences import Preferences
@@ -108,6 +109,18 @@ def tutorial(user: User) -> Iterator[str]:
     user.menu("Assign locomotives")
     window.workspace.show_page("duties")
     yield "locomotives"
+    user.workbench.document.open(read(EXAMPLE))
+    window.reset_layout()
+    user.look_at("12:00", "17:00")
+    user.menu("Simulate delays")
+    yield "simulation"
+    user.workbench.document.open(read(RECORDED_DAY))
+    window.reset_layout()
+    user.workbench.replay.start(parse_time("8:20"))
+    user.look_at("7:15", "10:15")
+    user.menu("Forecast")
+    user.workbench.selection.select([user.train("2304").id])
+    yield "replay"
 
 
 if __name__ == "__main__":
