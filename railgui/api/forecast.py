@@ -4,10 +4,11 @@ The package always imports this module, so the solver is imported only when it r
 """
 
 import os
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from railgui.api import files
+from railgui.api import edits, files
 from railgui.api.arguments import Time, seconds_of
 from railgui.api.results import Report, project_of, report, table_rows, with_inputs
 from railgui.i18n import tr, tr_count
@@ -32,6 +33,7 @@ def forecast(
     feed: str | os.PathLike[str] | None = None,
     key_header: str = "",
     key: str = "",
+    close: Iterable[tuple[str, str, Time, Time]] = (),
 ) -> Forecast:
     """Forecast when each train of the day shown will reach the stops that it has still to come to.
 
@@ -44,6 +46,7 @@ def forecast(
         own_days: Also learn from the project's own earlier days.
         feed: GTFS-Realtime trip updates to record first, as `read_feed` does with `key_header` and
             `key`. The last snapshot then gives the date, and the default of `now`.
+        close: Closures to allow for, each with two stations, a start and an end.
 
     Returns:
         The forecast. `report` lists its arrivals, late trains and expected conflicts, and
@@ -51,7 +54,7 @@ def forecast(
         and `apply` enters the expected times there as a decision that resolving can take back.
 
     Raises:
-        InputError: The time, the history or the feed cannot be read.
+        InputError: The time, the history, a closure or the feed cannot be read.
     """
     from railgui.api.live import read_feed
     from railgui.rules.traffic import Traffic
@@ -64,6 +67,8 @@ def forecast(
     if history is not None and not isinstance(history, Project):
         history = files.open(history)
     known = known_at(view, seconds)
+    for a, b, start, end in close:
+        known = day_view(edits.close(known, a, b, start, end))
     result = solve(Traffic(view), ForecastRequest(seconds, history, own_days), known)
     return with_inputs(replace(result, proposal=proposal_of(known, result)), known, feed=reading)
 
@@ -71,18 +76,20 @@ def forecast(
 @report.register
 def _report(result: Forecast) -> Report:
     from railgui.solvers.forecast.arrivals import arrivals_of, late_runs
+    from railgui.solvers.forecast.blockages import blockages
     from railgui.solvers.forecast.causes import (
         basis_words,
         chain_of,
+        conflict_words,
         expected_conflicts,
         lateness_words,
-        wait_words,
     )
     from railgui.solvers.forecast.event_graph import Reason
 
     view = project_of(result)
     late, conflicts = late_runs(view, result), expected_conflicts(result)
     chains = [[each.text for each in chain_of(view, result, run.event)] for run in late]
+    blocked, name = blockages(view, result), view.network.name
     feed: FeedReading | None = result.solved_with.get("feed")
     unmatched = feed.unmatched if feed else ()
     data: dict[str, object] = {
@@ -102,9 +109,19 @@ def _report(result: Forecast) -> Report:
                 "kind": Reason(each.wait.reason).name.lower(),
                 "trains": [view.trains[key].number for key in each.runs],
                 "wait_s": each.wait.seconds,
-                "message": wait_words(view, result, each.wait),
+                "sure": each.sure,
+                "message": conflict_words(view, result, each),
             }
             for each in conflicts
+        ],
+        "blockages": [
+            {
+                "station": name(each.station),
+                "trains": [view.trains[key].number for key in each.runs],
+                "between": [name(end) for end in each.ends],
+                "message": each.words(view.network),
+            }
+            for each in blocked
         ],
         "days_learned": result.days_learned,
         "warnings": [*(feed.warnings if feed else ()), *result.notes],
@@ -116,6 +133,11 @@ def _report(result: Forecast) -> Report:
         lines += [*feed.warnings, tr(text, n=feed.matched, others=len(unmatched))]
         lines += [f"  {each.trip}: {each.reason}" for each in unmatched[:_MOST_LISTED]]
         lines += _rest(len(unmatched))
+    for place in blocked:
+        a, b = map(name, place.ends)
+        text = 'To allow for that: --close "{a}" "{b}" {now} END'
+        lines.append(place.words(view.network))
+        lines.append("  " + tr(text, a=a, b=b, now=format_minute(result.now)))
     count = tr_count(len(late), "{n} train is expected late:", "{n} trains are expected late:")
     lines.append(count if late else tr("No train is expected late."))
     for run, chain in list(zip(late, chains, strict=True))[:_MOST_LISTED]:
@@ -125,9 +147,8 @@ def _report(result: Forecast) -> Report:
     if conflicts:
         lines.append(tr("Expected conflicts, with the time by which to decide:"))
         for each in conflicts[:_MOST_LISTED]:
-            lines.append(
-                f"  {format_minute(each.decide_by)}  {wait_words(view, result, each.wait)}"
-            )
+            deadline = format_minute(each.decide_by) if each.sure else "    ?"
+            lines.append(f"  {deadline}  {conflict_words(view, result, each)}")
         lines += _rest(len(conflicts))
     return Report(data, "\n".join(lines))
 

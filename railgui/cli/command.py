@@ -96,6 +96,17 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         )
 
 
+def add_close_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--close",
+        action="append",
+        default=[],
+        nargs=4,
+        metavar=("A", "B", "START", "END"),
+        help="close every track between two stations for that time; may be repeated",
+    )
+
+
 def add_output_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="OUT", help="write the project with the result")
     add_all_days_option(parser, "let written tables hold the whole plan, not the day shown")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from railgui import api
 from railgui.api.results import project_of
-from railgui.cli.command import add_output_option, load, store, typed
+from railgui.cli.command import add_close_option, add_output_option, load, store, typed
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import parse_time
@@ -42,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--arrivals", type=Path, metavar="TABLE", help="write them as .csv or .xlsx"
     )
+    add_close_option(parser)
     add_output_option(parser)
 
 
@@ -57,6 +58,7 @@ def run(arguments: argparse.Namespace) -> api.Report:
         feed=arguments.feed,
         key_header=arguments.key_header,
         key=key,
+        close=arguments.close,
     )
     if arguments.output:
         store(api.apply(project_of(result), result), arguments)

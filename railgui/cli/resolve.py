@@ -10,6 +10,7 @@ from railgui.api.dispatch import (
     RESOLVE_TIME_LIMIT_S,
 )
 from railgui.cli.command import (
+    add_close_option,
     add_hint_option,
     add_output_option,
     add_time_limit,
@@ -34,14 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="TRAIN=SECONDS",
         help="the train cannot leave its first station until that much later; may be repeated",
     )
-    parser.add_argument(
-        "--close",
-        action="append",
-        default=[],
-        nargs=4,
-        metavar=("A", "B", "START", "END"),
-        help="close every track between two stations for that time; may be repeated",
-    )
+    add_close_option(parser)
     parser.add_argument(
         "--allow",
         action="extend",

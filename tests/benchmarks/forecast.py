@@ -61,7 +61,7 @@ def in_worker(view):
     traffic, times = Traffic(view), []
     for _ in range(8):
         started = time.process_time()
-        pickle.dumps(forecast_day(traffic, None))
+        pickle.dumps(forecast_day(traffic, (None, True)))
         times.append(1000 * (time.process_time() - started))
     return times[0], float(np.median(times[1:]))
 

@@ -27,7 +27,8 @@ class DayForecast(QObject):
 
     A job is left to finish when the day changes, so that frequent updates cannot keep every answer
     from coming. The last answer stays until the next. `failure` says why there was none. `history`
-    is a file of records to learn from, and `drawn` says whether the graphs show the forecast.
+    is a file of records to learn from, besides the project's `own_days` if that is true. `drawn`
+    says whether the graphs show the forecast.
     """
 
     changed = Signal()
@@ -40,7 +41,7 @@ class DayForecast(QObject):
         self.outlook: Outlook | None = None
         self.view = Project()
         self.history: Path | None = None
-        self.failure, self.drawn = "", True
+        self.failure, self.drawn, self.own_days = "", True, True
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._start)
         self._retry, self._tries = QTimer(self, singleShot=True, interval=_RETRY_MS), 0
@@ -56,19 +57,29 @@ class DayForecast(QObject):
     @property
     def pending(self) -> bool:
         """Whether the day or the history has changed since the last answer."""
-        project, history = self._answered or (None, None)
-        return self.wanted and not (project is self._document.committed and history == self.history)
+        project, learned_from = self._answered or (None, None)
+        is_current = project is self._document.committed and learned_from == self._learns_from
+        return self.wanted and not is_current
+
+    @property
+    def _learns_from(self) -> tuple[Path | None, bool]:
+        return self.history, self.own_days
 
     @property
     def reads_history(self) -> bool:
         """Whether the first answer with the present history has yet to come."""
-        return self.wanted and (self._answered is None or self._answered[1] != self.history)
+        return self.wanted and (self._answered is None or self._answered[1] != self._learns_from)
 
     def set_history(self, path: Path | None) -> None:
         if path != self.history:
             self.history = path
             self._soon.start()
             self.changed.emit()
+
+    def set_own_days(self, learns: bool) -> None:
+        self.own_days = learns
+        self._soon.start()
+        self.changed.emit()
 
     def set_drawn(self, drawn: bool) -> None:
         self.drawn = drawn
@@ -80,7 +91,7 @@ class DayForecast(QObject):
         if change.opened:
             if self._job:
                 self._pool.cancel(self._job)
-            self._job = self.history = None
+            self._job, self.history, self.own_days = None, None, True
         if change.opened or (self._answered and not self._is_shown(self._answered[0])):
             self._answered, self.outlook, self.view, self.failure = None, None, Project(), ""
             self.changed.emit()
@@ -106,7 +117,7 @@ class DayForecast(QObject):
         from railgui.controller.jobs.forecast_jobs import forecast_day
 
         self._tries, project = 0, self._document.committed
-        self._job = WorkerJob(project, forecast_day, self.history, self._receive)
+        self._job = WorkerJob(project, forecast_day, self._learns_from, self._receive)
         self._pool.submit(self._job)
 
     def _receive(self, job: WorkerJob, answer: object) -> None:

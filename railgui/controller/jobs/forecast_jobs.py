@@ -13,6 +13,7 @@ from railgui.model.days.known import known_at
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 from railgui.solvers.forecast.arrivals import LateRun, late_runs
+from railgui.solvers.forecast.blockages import Blockage, blockages
 from railgui.solvers.forecast.causes import ExpectedConflict, expected_conflicts
 from railgui.solvers.forecast.request import Forecast, ForecastRequest
 from railgui.solvers.forecast.review import Review, review
@@ -27,21 +28,29 @@ class Outlook(NamedTuple):
     forecast: Forecast
     conflicts: list[ExpectedConflict]
     late: list[LateRun]
+    blockages: list[Blockage]
     known: ProjectDelta | None
 
 
-def forecast_day(traffic: Traffic, history: Path | None) -> Outlook:
-    """Forecast the day from its present time. A history that cannot be read becomes a note."""
+def forecast_day(traffic: Traffic, learns_from: tuple[Path | None, bool]) -> Outlook:
+    """Forecast the day from its present time. A history that cannot be read becomes a note.
+
+    `learns_from` has the history, and whether to learn from the project's own earlier days.
+    """
+    history, own_days = learns_from
     records, notes = read_history(history)
     project = traffic.project
     view = known_at(project, project.now or 0)
     if view.operating_day.recorded != project.operating_day.recorded:
         notes.append(tr("The recorded times after now are not used."))
-    found = solve(traffic, ForecastRequest(history=records, most_calls=_MOST_CALLS), view)
+    found = solve(
+        traffic, ForecastRequest(history=records, own_days=own_days, most_calls=_MOST_CALLS), view
+    )
     return Outlook(
         replace(found, notes=(*notes, *found.notes)),
         expected_conflicts(found),
         late_runs(view, found),
+        blockages(view, found),
         None if view is project else ProjectDelta.between(project, view),
     )
 

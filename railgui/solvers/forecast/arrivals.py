@@ -70,19 +70,25 @@ def arrivals_of(view: Project, forecast: Forecast) -> Iterator[Arrival]:
 def late_runs(view: Project, forecast: Forecast) -> list[LateRun]:
     """Return the runs that are expected late at a stop, the latest first.
 
-    A run that only loses what it usually does is not among them.
+    One that makes its delay up before its next stop is listed where it sets out or waits. One that
+    only loses what it usually does is not among them.
     """
-    events, owner, stations = _stops_to_come(view, forecast)
+    stops, owner, _ = _stops_to_come(view, forecast)
+    origins = forecast.starts[:-1][forecast.past < 2] + 1
+    events = np.concatenate([stops, origins, forecast.waits[:, 0]])
+    listed, owner = owner, forecast.starts.searchsorted(events, "right") - 1
     delay = (forecast.expected - forecast.planned)[events]
-    rows = np.flatnonzero((delay >= LATE_S) & (delay - forecast.usual[events] >= LATE_S // 2))
-    rows = rows[::-1]  # of equal delays, the last stop is named
-    rows = rows[(-delay[rows]).argsort(kind="stable")]
+    is_late = (delay >= LATE_S) & (delay - forecast.usual[events] >= LATE_S // 2)
+    rows = np.flatnonzero(is_late & np.isin(owner, listed))
+    rows = rows[np.lexsort((-rows, -delay[rows], rows >= len(stops)))]  # the last of equal delays
     rows = rows[np.sort(np.unique(owner[rows], return_index=True)[1])]
-    found = np.array([owner[rows], stations[rows], delay[rows], events[rows]]).T.tolist()
-    return [
-        LateRun(key := forecast.runs[index], view.trains[key].number, view.network.name(at), *rest)
-        for index, at, *rest in found
-    ]
+    rows = rows[(-delay[rows]).argsort(kind="stable")]
+    found = []
+    for index, late, event in np.array([owner[rows], delay[rows], events[rows]]).T.tolist():
+        train = view.trains[forecast.runs[index]]
+        station = train.calls.stations[(event - forecast.starts.item(index)) // 2]
+        found.append(LateRun(train.id, train.number, view.network.name(station), late, event))
+    return found
 
 
 def latest_stop(view: Project, forecast: Forecast, run: int) -> int | None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.i18n import tr, tr_count
-from railgui.model.clock import DAY, format_delay, format_minute
+from railgui.model.clock import DAY, MINUTE, format_delay, format_minute
 from railgui.model.project import Project
 from railgui.model.values import Ints
 from railgui.rules.run_names import name_of_run
@@ -15,6 +15,10 @@ from railgui.solvers.forecast.request import Forecast, Wait
 
 # A chain names this many trains at most, and for each its largest waits.
 _MOST_TRAINS, _MOST_WAITS = 12, 3
+# It leaves out a cause that costs a train less than this share of its largest.
+_LEAST_SHARE = 0.1
+# Nobody knows when a train will come that has been overdue for this long.
+_UNSURE_S = 10 * MINUTE
 
 # For each reason, the sentence for a departure that waits, and that for an arrival.
 _SENTENCES = {
@@ -34,6 +38,8 @@ _SENTENCES = {
     ),
     Reason.SLOW_ORDER: ("{train} loses {time} under the slow order before {station}.",),
 }
+_INFERRED_SINGLE = "That the track is single is only inferred."
+_INFERRED_ROOM = "The station's number of tracks is only inferred."
 
 
 class Step(NamedTuple):
@@ -47,22 +53,25 @@ class ExpectedConflict(NamedTuple):
     """All the waits of one run for another, or for one closure, summed in the longest `wait`.
 
     `runs` has the id of the run that waits, and of any that it waits for. After `decide_by`, their
-    order can no longer change.
+    order can no longer change. It is not `sure` if either run has long been overdue.
     """
 
     decide_by: int
     runs: tuple[int, ...]
     wait: Wait
+    sure: bool
 
 
 def lateness_words(view: Project, forecast: Forecast, event: int) -> str:
-    """Say when an arrival is expected, how late that is, and how sure."""
+    """Say when an event is expected, how late that is, and how sure."""
     run, own = forecast.place_of(event)
     times = (each.item(event) for each in (forecast.expected, forecast.low, forecast.high))
     time, low, high = (format_minute(each % DAY) for each in times)
     late = forecast.expected.item(event) - forecast.planned.item(event)
     return tr(
-        "{train}: {delay} at {station}, {time} ({low}–{high})",
+        "{train}: {delay} leaving {station}, {time} ({low}–{high})"
+        if own % 2
+        else "{train}: {delay} at {station}, {time} ({low}–{high})",
         train=name_of_run(view, run),
         delay=format_delay(late, signed=True) if late >= LEAST_LOSS_S else tr("on time"),
         station=view.network.name(view.trains[run].calls[own // 2].station),
@@ -81,7 +90,7 @@ def basis_words(forecast: Forecast) -> str:
 
 
 def expected_conflicts(forecast: Forecast) -> list[ExpectedConflict]:
-    """Return the conflicts and broken links ahead, with the most urgent decision first."""
+    """Return the conflicts and broken links ahead, the sure and the most urgent first."""
     waits = forecast.waits.astype(np.int64)
     waits = waits[~np.isin(waits[:, 2], (Reason.COUPLING, Reason.SLOW_ORDER))]
     waits, firsts = _summed(forecast, waits)
@@ -95,13 +104,33 @@ def expected_conflicts(forecast: Forecast) -> list[ExpectedConflict]:
     enters = times[np.where(on_section, other - (other % 2 == 0), event)]
     by = np.where(on_section & (enters > forecast.now), np.minimum(ready, enters), ready)
     by = by.clip(forecast.now)
-    order = np.lexsort((-waits[:, 1], by))
-    ids = np.array(forecast.runs, np.int64)
-    pairs = ids[starts.searchsorted(np.column_stack([event, other])[order], "right") - 1].tolist()
+    second = np.where(reason < Reason.CLOSURE, other, event)
+    both = starts.searchsorted(np.column_stack([event, second]), "right") - 1
+    unsure = (forecast.overdue_s[both] >= _UNSURE_S).any(axis=1)
+    order = np.lexsort((-waits[:, 1], by, unsure))
+    columns = by, np.array(forecast.runs, np.int64)[both], waits, ~unsure
     return [
-        ExpectedConflict(time, tuple(pair[: 1 + (row[2] < Reason.CLOSURE)]), Wait(*row))
-        for time, pair, row in zip(by[order].tolist(), pairs, waits[order].tolist(), strict=True)
+        ExpectedConflict(time, tuple(pair[: 1 + (row[2] < Reason.CLOSURE)]), Wait(*row), sure)
+        for time, pair, row, sure in zip(*(each[order].tolist() for each in columns), strict=True)
     ]
+
+
+def conflict_words(view: Project, forecast: Forecast, conflict: ExpectedConflict) -> str:
+    """Word a conflict, and why it is not sure."""
+    text = _wait_words(view, forecast, conflict.wait)
+    if conflict.sure:
+        return text
+    seconds, run = max((forecast.overdue_s.item(forecast.index_of[r]), r) for r in conflict.runs)
+    doubt = "That is unsure, as {train} is {time} overdue."
+    return f"{text} {tr(doubt, train=name_of_run(view, run), time=format_delay(seconds))}"
+
+
+def _groups(forecast: Forecast, waits: Ints) -> Ints:
+    """Return a key for each wait, which those of one run for the same run or closure share."""
+    event, _, reason, other = waits.T
+    own, theirs = (forecast.starts.searchsorted(each, "right") for each in (event, other))
+    keys: Ints = (own << 32) + np.where(reason >= Reason.CLOSURE, -2 - other, theirs)
+    return keys
 
 
 def _summed(forecast: Forecast, waits: Ints) -> tuple[Ints, Ints]:
@@ -109,10 +138,8 @@ def _summed(forecast: Forecast, waits: Ints) -> tuple[Ints, Ints]:
 
     Returns the longest wait of each group with the seconds of all, and its first wait.
     """
-    event, seconds, reason, other = waits.T
-    own, theirs = (forecast.starts.searchsorted(each, "right") for each in (event, other))
-    cause = np.where(reason >= Reason.CLOSURE, -2 - other, theirs)
-    _, first, group = np.unique((own << 32) + cause, return_index=True, return_inverse=True)
+    seconds = waits[:, 1]
+    _, first, group = np.unique(_groups(forecast, waits), return_index=True, return_inverse=True)
     order = np.lexsort((-seconds, group))
     summed = waits[order[group[order].searchsorted(np.arange(len(first)))]]
     summed[:, 1] = np.bincount(group, seconds, len(first))
@@ -120,27 +147,31 @@ def _summed(forecast: Forecast, waits: Ints) -> tuple[Ints, Ints]:
 
 
 def chain_of(view: Project, forecast: Forecast, event: int) -> list[Step]:
-    """Say why an event is late: what its train loses where, then the same for the train that
-    costs it most, and so on back to a report, a decision or a closure.
+    """Say why an event is late: what its train loses, the largest loss first, then the same for
+    the train that costs it most, and so on back to a report, a decision or a closure.
     """
     steps: list[Step] = []
     seen: set[int] = set()
     while (run := forecast.place_of(event)[0]) not in seen and len(seen) < _MOST_TRAINS:
         seen.add(run)
-        rows = forecast.waits_of(slice(forecast.events_of(run).start, event + 1))
-        summed, _ = _summed(forecast, rows)
+        # A wait that has begun by the event is named in full, as it is among the conflicts.
+        rows = forecast.waits_of(forecast.events_of(run))
+        summed, firsts = _summed(forecast, rows)
+        summed, rows = summed[firsts[:, 0] <= event], rows[rows[:, 0] <= event]
         largest = summed[(-summed[:, 1]).argsort(kind="stable")[:_MOST_WAITS]].tolist()
         waits = [wait for wait in map(Wait._make, largest) if wait.seconds >= LEAST_LOSS_S]
         causes = own_causes(view, forecast, event) or _usual_loss(forecast, event, rows)
-        steps += (_step(view, forecast, cause) for cause in causes)
-        steps += (Step(wait.event, wait_words(view, forecast, wait)) for wait in sorted(waits))
+        own = [(cause.cost, _step(view, forecast, cause)) for cause in causes]
+        own += ((w.seconds, Step(w.event, _wait_words(view, forecast, w))) for w in waits)
+        own.sort(key=lambda each: -each[0])
+        steps += (step for cost, step in own if cost >= _LEAST_SHARE * own[0][0])
         others = [(c.seconds, c.other) for c in causes if c.other is not None]
         for wait in (each for each in waits[:1] if each.reason < Reason.CLOSURE):
             # The other train counts up to the last time that this one waits for it.
             theirs = forecast.events_of(forecast.place_of(wait.other)[0])
             for_it = (rows[:, 2] < Reason.CLOSURE) & (rows[:, 3] < theirs.stop)
             others.append((wait.seconds, int(rows[for_it, 3].max())))
-        if not others or 3 * max(others)[0] < max((c.seconds for c in causes), default=0):
+        if not others or 3 * max(others)[0] < max((c.cost for c in causes), default=0):
             break
         event = max(others)[1]
     return steps
@@ -163,13 +194,25 @@ def _step(view: Project, forecast: Forecast, cause: Cause) -> Step:
         when=format_minute(forecast.expected.item(cause.event) % DAY),
         other=cause.other is not None and name_of_run(view, forecast.place_of(cause.other)[0]),
     )
+    if cause.on_single_track and _is_inferred_single(view, forecast, cause.event):
+        text += " " + tr(_INFERRED_SINGLE)
     return Step(cause.event, text)
 
 
-def wait_words(view: Project, forecast: Forecast, wait: Wait) -> str:
-    """Word the longest of a run's waits for another, and their sum if that is much more."""
+def _is_inferred_single(view: Project, forecast: Forecast, event: int) -> bool:
+    """Whether an event begins or ends a run on a single track that no file or user has given."""
+    section = view.network.sections[forecast.runs_from.item(max(0, event - 1) // 2) // 2]
+    return section.tracks == 1 and "tracks" in section.assumed
+
+
+def _wait_words(view: Project, forecast: Forecast, wait: Wait) -> str:
+    """Word all the waits of a run for another, given the longest with the seconds of all."""
     run, own = forecast.place_of(wait.event)
-    longest = forecast.waits_of(slice(wait.event, wait.event + 1)).item(0, 1)
+    rows = forecast.waits_of(forecast.events_of(run))
+    rows = rows[_groups(forecast, rows) == _groups(forecast, np.array([wait]))]
+    stations = [view.trains[run].calls[(own + at - wait.event) // 2].station for at in rows[:, 0]]
+    station = view.trains[run].calls[own // 2].station
+    there = int(rows[np.equal(stations, station) & (rows[:, 2] == wait.reason), 1].sum())
     reason, other, until = Reason(wait.reason), "", ""
     if reason is Reason.CLOSURE:
         closure = view.closures[wait.other]
@@ -181,17 +224,29 @@ def wait_words(view: Project, forecast: Forecast, wait: Wait) -> str:
         until = format_minute(closure.end % DAY)
     elif reason is not Reason.SLOW_ORDER:
         other = name_of_run(view, forecast.place_of(wait.other)[0])
-    has_more = wait.seconds - longest >= LEAST_LOSS_S
+    text, seconds = _SENTENCES[reason][0 if own % 2 else -1], wait.seconds
+    if wait.seconds - there >= LEAST_LOSS_S:
+        if reason is not Reason.HEADWAY:
+            seconds = there
+        elif stations[0] != stations[-1]:
+            text = "{train} loses {time} behind {other} from {first} to {last}."
+    name = view.network.name
     text = tr(
-        _SENTENCES[reason][0 if own % 2 else -1],
+        text,
         train=name_of_run(view, run),
-        time=format_delay(longest if has_more else wait.seconds),
-        station=view.network.name(view.trains[run].calls[own // 2].station),
+        time=format_delay(seconds),
+        station=name(station),
+        first=name(stations[0]),
+        last=name(stations[-1]),
         other=other,
         until=until,
     )
-    if has_more:
-        return tr(
-            "{text} In all, that costs it {time}.", text=text, time=format_delay(wait.seconds)
-        )
+    if seconds < wait.seconds:
+        more = format_delay(wait.seconds - seconds)
+        text += " " + tr("It loses {time} more for the same cause.", time=more)
+    meets = rows[rows[:, 2] == Reason.OPPOSING, 0].tolist()
+    if any(_is_inferred_single(view, forecast, event) for event in meets):
+        return f"{text} {tr(_INFERRED_SINGLE)}"
+    if reason is Reason.ROOM and "tracks" in view.network.station(station).assumed:
+        return f"{text} {tr(_INFERRED_ROOM)}"
     return text

@@ -16,22 +16,30 @@ from railgui.solvers.forecast.request import Forecast, Numbers
 LEAST_LOSS_S = MINUTE // 2
 # A train that moved within this time of its way becoming clear has probably waited for that.
 _REACTION_S = 90
+_MOST_LOSSES = 3
 
 
 class Cause(NamedTuple):
     """A sentence to be filled in for an `event` of the forecast, and for so many `seconds`.
 
-    `other` is the event of another train that it names, if any.
+    `other` is the event of another train that it names, if any. Of those seconds, `explained` have
+    other causes.
     """
 
     event: int
     text: str
     seconds: int
     other: int | None = None
+    explained: int = 0
+    on_single_track: bool = False
+
+    @property
+    def cost(self) -> int:
+        return self.seconds - self.explained
 
 
 def own_causes(view: Project, forecast: Forecast, event: int) -> list[Cause]:
-    """Return what is known to delay a run by the time of this event, in running order."""
+    """Return what is known to delay a run by the time of this event."""
     run, own = forecast.place_of(event)
     train, events = view.trains[run], slice(event - own, event + 1)
     late = forecast.expected[events] - forecast.planned[events]
@@ -42,35 +50,38 @@ def own_causes(view: Project, forecast: Forecast, event: int) -> list[Cause]:
         *_announced(view, forecast, train),
         *_decided(train, forecast.planned[events], events.start, last),
     ]
-    return sorted((each for each in found if each.event <= event), key=lambda each: each.event)
+    return [each for each in found if each.event <= event]
 
 
 def _reported(
     view: Project, forecast: Forecast, train: Train, late: Numbers, last: int
 ) -> Iterator[Cause]:
-    """Yield where the run lost most of its reported delay, and its `last` report."""
+    """Yield where the run lost most time, and its `last` report if that leaves some unexplained."""
     if last < 0 or late[last] < LEAST_LOSS_S:
         return
     start, reports = forecast.events_of(train.id).start, [*train.actual_times, last]
     reports = sorted({at for at in reports if at <= last})
     losses = np.diff(late[reports].clip(0), prepend=0)
-    worst = int(losses.argmax())
-    at, lost = reports[worst], int(losses[worst])
-    cause = _probable_wait(view, forecast, start + at, lost)
-    if cause is None and worst:
-        stood = at % 2 and reports[worst - 1] == at - 1
-        text = (
-            "{train} lost {time} at {station}."
-            if stood
-            else "{train} lost {time} before {station}."
-        )
-        cause = Cause(start + at, text, lost)
-    if cause and 3 * lost >= late[last]:
-        yield cause
-        if at == last and late[last] - lost < LEAST_LOSS_S:
-            return
-    text = "{train} was reported {time} late at {station}, at {when}."
-    yield Cause(start + last, text, int(late[last]))
+    explained = 0
+    for index in (-losses).argsort(kind="stable")[:_MOST_LOSSES].tolist():
+        at, lost = reports[index], int(losses[index])
+        if lost < LEAST_LOSS_S or 6 * lost < late[last]:
+            break
+        cause = _probable_wait(view, forecast, start + at, lost)
+        if cause is None and index:
+            stood = at % 2 and reports[index - 1] == at - 1
+            text = (
+                "{train} lost {time} at {station}."
+                if stood
+                else "{train} lost {time} before {station}."
+            )
+            cause = Cause(start + at, text, lost)
+        if cause:
+            explained += lost
+            yield cause
+    if late[last] - explained >= LEAST_LOSS_S:
+        text = "{train} was reported {time} late at {station}, at {when}."
+        yield Cause(start + last, text, int(late[last]), explained=explained)
 
 
 def _probable_wait(view: Project, forecast: Forecast, event: int, lost: int) -> Cause | None:
@@ -114,9 +125,8 @@ def _probable_wait(view: Project, forecast: Forecast, event: int, lost: int) -> 
         clearance = view.network.station(train.calls[own // 2].station).clearance_s
         opposing = 2 * np.flatnonzero(forecast.runs_from == way ^ 1) + 2
         if (other := cleared_by(opposing.tolist(), clearance)) is not None:
-            return Cause(
-                event, "{train} lost {time} at {station}, probably in meeting {other}.", lost, other
-            )
+            text = "{train} lost {time} at {station}, probably in meeting {other}."
+            return Cause(event, text, lost, other, on_single_track=True)
     ahead = 2 * np.flatnonzero(forecast.runs_from == way) + 2 - departs
     if (other := cleared_by(ahead.tolist(), section.headway_s)) is not None:
         return Cause(
@@ -132,8 +142,9 @@ def _overdue(forecast: Forecast, train: Train, late: Numbers, last: int) -> Iter
         text = "{train} has not been reported at {station} yet, so it is at least {time} late."
         if event % 2:
             text = "{train} has not been reported leaving {station}, so it is at least {time} late."
-        if seconds - (max(0, late[last]) if last >= 0 else 0) >= LEAST_LOSS_S:
-            yield Cause(event, text, seconds)
+        reported = max(0, late.item(last)) if last >= 0 else 0
+        if seconds - reported >= LEAST_LOSS_S:
+            yield Cause(event, text, seconds, explained=reported)
 
 
 def _announced(view: Project, forecast: Forecast, train: Train) -> Iterator[Cause]:

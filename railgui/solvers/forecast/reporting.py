@@ -25,7 +25,7 @@ class Reporting:
 
     For one to come, that is the least that the timetable, announced delays, an operator's
     predictions and failures allow. Each train has the event of its `last_report`, and the one whose
-    report is `awaited`, or -1 for none.
+    report is `awaited`, or -1 for none. That has been due for `overdue_s`.
     """
 
     now: int
@@ -33,6 +33,7 @@ class Reporting:
     earliest: Ints
     last_report: Ints
     awaited: Ints
+    overdue_s: Ints
 
 
 def reporting_of(view: Project, events: Events, now: int) -> Reporting:
@@ -52,7 +53,9 @@ def reporting_of(view: Project, events: Events, now: int) -> Reporting:
     fixed |= (shown < now) & (events.number < past_until[events.owner])
     origins = events.starts[:-1]
     fixed[origins] = fixed[origins + 1] | reported[origins]
-    return Reporting(now, fixed, np.where(fixed, shown, _announced(events)), last_report, awaited)
+    overdue_s = (now - reports.due[awaited]).clip(0) * (awaited >= 0)
+    earliest = np.where(fixed, shown, _announced(events))
+    return Reporting(now, fixed, earliest, last_report, awaited, overdue_s)
 
 
 def _announced(events: Events) -> Ints:

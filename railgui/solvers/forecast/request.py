@@ -52,9 +52,9 @@ class Forecast(Result):
     The events of the run `runs[i]` are those from `starts[i]` to before `starts[i + 1]`: first the
     arrival at its first call, then that departure, and so on. The first `past[i]` of them are over.
     `last_report` and `overdue` have an event of each run or -1: its last that was reported, and one
-    whose report should have come. `usual` is the part of a time that was learned from records,
-    and `shown` the time on the day's own line. For each call, `runs_from` has twice the position of
-    the next section, plus 1 against its direction, or a negative number at the last.
+    whose report should have come, `overdue_s` ago. `usual` is the part of a time that was learned
+    from records, and `shown` the time on the day's own line. For each call, `runs_from` has twice
+    the position of the next section, plus 1 against its direction, or a negative number at the end.
 
     `waits` has the fields of a `Wait` in each row, in order of event. `days_learned` and
     `runs_learned` count the records that were used, and `notes` say what was left out.
@@ -66,6 +66,7 @@ class Forecast(Result):
     past: Numbers = field(default_factory=_none)
     last_report: Numbers = field(default_factory=_none)
     overdue: Numbers = field(default_factory=_none)
+    overdue_s: Numbers = field(default_factory=_none)
     runs_from: Numbers = field(default_factory=_none)
     shown: Numbers = field(default_factory=_none)
     planned: Numbers = field(default_factory=_none)

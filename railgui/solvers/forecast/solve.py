@@ -82,11 +82,13 @@ def _forecast(traffic: Traffic, own: OwnRunning, result: Forecast) -> Forecast:
     origins = events.starts[:-1][~known.fixed[events.starts[:-1]]]
     for times in (expected, low, high):
         times[origins] = times[origins + 1] - (events.booked[origins + 1] - events.booked[origins])
+    is_overdue = events.greatest(own.overdue) > 0
     fields = {
         "starts": events.starts,
         "past": np.add.reduceat(known.fixed, events.starts[:-1], dtype=np.int64),
         "last_report": known.last_report,
-        "overdue": np.where(events.greatest(own.overdue) > 0, known.awaited, -1),
+        "overdue": np.where(is_overdue, known.awaited, -1),
+        "overdue_s": known.overdue_s * is_overdue,
         "runs_from": 2 * events.calls.section + ~events.calls.forward,
         "planned": events.planned,
         "shown": events.shown,

@@ -51,7 +51,9 @@ class DetailsDock(QTabWidget):
         self.conflict_list = ConflictList(workbench)
         self.conflicts = self.conflict_list.sheet
         self.running, self.log = RunningView(workbench), LogView(workbench)
-        self.forecast = ForecastTab(workbench)
+        self.forecast = ForecastTab(
+            workbench, lambda ends: RestrictionDialog(self, workbench, ends)
+        )
         self.timetable = TrainTimetable(workbench)
         self.restrictions = RestrictionEditor(workbench, lambda: RestrictionDialog(self, workbench))
         self.links = LinkEditor(workbench, lambda: dialogs.link(self, workbench))

@@ -73,12 +73,14 @@ class WindowLayout(QMainWindow):
         if self.files.source:
             view, history = self.workspace.saved_view(), self.workbench.forecast.history
             view = structs.replace(view, history=str(history.absolute()) if history else None)
+            view = structs.replace(view, own_days=self.workbench.forecast.own_days)
             self.preferences.save_view(self.files.source, view)
 
     def _restore_view(self) -> None:
         if self.files.source and (view := self.preferences.saved_view(self.files.source)):
             self.workspace.restore(view)
             self.workbench.forecast.set_history(Path(view.history) if view.history else None)
+            self.workbench.forecast.set_own_days(view.own_days)
             self._focus_graph()
 
     def reset_layout(self) -> None:

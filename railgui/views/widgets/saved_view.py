@@ -18,10 +18,12 @@ class SavedTab(msgspec.Struct, frozen=True):
 class SavedView(msgspec.Struct, frozen=True):
     """The tabs of the upper and the lower pane, and the first and last second in view.
 
-    `history` is the path of the records that the forecast learned from.
+    `history` is the path of the records that the forecast learned from, and `own_days` says whether
+    it learned from the file's own earlier days.
     """
 
     panes: tuple[tuple[SavedTab, ...], tuple[SavedTab, ...]]
     times: tuple[float, float] | None
     even_spacing: bool
     history: str | None = None
+    own_days: bool = True

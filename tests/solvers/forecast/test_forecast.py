@@ -49,7 +49,7 @@ def test_a_late_train_delays_the_one_behind_it():
         "2 C": "08:34",
     }
     assert causes(late, "8:10", "2") == [
-        "2 loses 5 min behind 1 before Cedar. In all, that costs it 8 min.",
+        "2 loses 8 min behind 1 from Birch to Cedar.",
         "1 was reported 10 min late at Ash, at 08:10.",
     ]
     [conflict] = data(late, "8:10")["conflicts"]
@@ -169,6 +169,58 @@ def test_a_delay_that_has_happened_is_traced_to_the_train_that_caused_it():
         "2 lost 8 min at Birch, probably in meeting 1.",
         "1 was reported 9 min late at Birch, at 08:19.",
     ]
+
+
+def test_causes_come_largest_first_and_keep_earlier_losses():
+    line = with_trains(railway(5), "A 8:00, B 8:10, C 8:20, D 8:30, E 8:40")
+    day = recorded(line, "1 A -8:01", "1 B -8:21", "1 C -8:32", "1 D -8:57")
+    assert causes(day, "8:57", "1") == [
+        "1 lost 15 min before Dale.",
+        "1 lost 10 min before Birch.",
+        "1 was reported 27 min late at Dale, at 08:57.",
+    ]
+
+
+def test_a_wait_has_one_total_and_names_an_inferred_single_track():
+    sections = [replace(each, assumed=frozenset({"tracks"})) for each in MEET.network.sections]
+    for line, inferred in ((MEET, False), (MEET.with_places(sections=sections), True)):
+        late = api.delay(line, "1", 300)
+        [conflict] = data(late, "7:00")["conflicts"]
+        assert conflict["message"] == causes(late, "7:00", "2")[0]
+        assert conflict["message"].endswith("is only inferred.") == inferred
+
+
+def test_a_train_that_waits_is_late_although_it_recovers():
+    line = with_trains(railway(), "A 8:00, B 8:20")
+    [train] = line.trains.values()
+    first, last = train.calls
+    line = line.with_trains(
+        [replace(train, calls=Calls.of([first._replace(least_run_s=600), last]))]
+    )
+    [late] = data(api.close(line, "Ash", "Birch", "7:50", "8:08"), "7:00")["late"]
+    assert (late["station"], late["delay_s"]) == ("Ash", 480)
+
+
+QUEUE = recorded(
+    with_trains(railway(), SLOW, "A 8:05, B 8:15-8:16, C 8:26", "C 8:02, B 8:12-8:13, A 8:23"),
+    *("1 A -8:00", "2 A -8:05", "3 C -8:02"),
+)
+
+
+def test_several_overdue_trains_suggest_a_blockage_until_the_line_is_closed():
+    assert data(QUEUE, "8:19")["blockages"] == []
+    [found] = data(QUEUE, "8:21")["blockages"]
+    assert (found["trains"], found["between"]) == (["1", "2", "3"], ["Ash", "Birch"])
+    assert '--close "Ash" "Birch" 08:21' in api.report(api.forecast(QUEUE, "8:21")).text
+    close = [("Ash", "Birch", "8:21", "9:00")]
+    assert data(QUEUE, "8:21", close=close)["blockages"] == []
+    assert arrivals(QUEUE, "8:21", close=close)["3 A"] == "09:10"
+
+
+def test_a_conflict_with_a_train_that_is_long_overdue_is_unsure():
+    assert [each["sure"] for each in data(QUEUE, "8:16")["conflicts"]] == [True]
+    [conflict] = data(QUEUE, "8:21")["conflicts"]
+    assert not conflict["sure"] and conflict["message"].endswith("as 1 is 11 min overdue.")
 
 
 def test_a_train_that_has_not_set_out_is_overdue_where_others_are_reported():

@@ -6,6 +6,7 @@ from railgui import api
 from railgui.model.clock import parse_time
 from tests.railways import railway, with_trains
 from tests.solvers.forecast.cases import write_records
+from tests.solvers.forecast.test_forecast import QUEUE
 
 PAIR = with_trains(railway(), "A 8:00, B 8:10-8:11, C 8:21", "A 8:15, B 8:20-8:21, C 8:26")
 
@@ -32,7 +33,7 @@ def test_a_report_shows_its_knock_on_and_leads_to_resolve(open_window):
     user.look_at("8:00", "8:45")
     wait_for_forecast(user)
     assert tab.conflicts.rows_of_text()[1:] == [
-        ["08:15", "2 loses 5 min behind 1 before Cedar. In all, that costs it 8 min."]
+        ["08:15", "2 loses 8 min behind 1 from Birch to Cedar."]
     ]
     user.workbench.selection.select()
     assert [row[0][:19] for row in tab.causes.rows_of_text()[1:]] == [
@@ -86,3 +87,28 @@ def test_a_recorded_day_is_forecast_from_now_with_a_history(open_window, tmp_pat
     assert heading().startswith("7: +5 min") and "Learned from 24 earlier days." in tab.basis.text()
     user.click(tab.forget_button)
     assert heading().startswith("7: on time")
+
+    user.workbench.document.open(api.set_now(api.open(history, date="2026-03-24"), "8:16"))
+    user.key("Alt+5")
+    for learned in (23, 0):
+        wait_for_forecast(user)
+        assert user.workbench.forecast.outlook.forecast.days_learned == learned
+        user.click(tab.own_days)
+
+
+def test_overdue_trains_are_marked_and_lead_to_a_closure(open_window):
+    user = open_window(api.set_now(QUEUE, "8:21"))
+    details = user.window.details
+    user.window.show_detail(details.running)
+    user.settle()
+    assert "11 min overdue at Birch" in details.running.sheet.rows_of_text()[1]
+    user.key("Alt+5")
+    wait_for_forecast(user)
+    tab = details.forecast
+    assert tab.blockage.text().startswith("3 trains are overdue near Birch: is the line blocked?")
+    assert tab.conflicts.rows_of_text()[1][0] == "unsure"
+    user.click(tab.close_button)
+    user.fill({"End": "9:00"})
+    wait_for_forecast(user)
+    assert [(each.a, each.b, each.start) for each in user.project.closures] == [(1, 2, 30060)]
+    assert not tab.blockage.isVisible()

@@ -1,5 +1,7 @@
 """The dialog for a closure or a slow order."""
 
+from collections.abc import Sequence
+
 from PySide6.QtWidgets import QWidget
 
 from railgui.controller.workbench import Workbench
@@ -20,16 +22,17 @@ from railgui.views.widgets.forms import Entry, FormDialog, Picker, station_choic
 class RestrictionDialog(FormDialog):
     """Adds a closure or slow order on the shortest route between two stations, or in one."""
 
-    def __init__(self, parent: QWidget, workbench: Workbench) -> None:
+    def __init__(self, parent: QWidget, workbench: Workbench, ends: Sequence[int] = ()) -> None:
         super().__init__(parent, tr("Closure or slow order"), tr("Add"))
         project, form = workbench.project, self.form
         self.slow = form.add(tr("Kind"), Picker([(tr("Closure"), False), (tr("Slow order"), True)]))
         self.a = form.add(tr("From"), Picker(station_choices(project.network)))
         self.b = form.add(tr("To"), Picker(station_choices(project.network)))
         form.add(" ", label(tr("The same station twice closes tracks in it."), faint=True))
-        if line := workbench.selection.line:
-            self.a.set(line.stations[0])
-            self.b.set(line.stations[1])
+        line = workbench.selection.line
+        if stations := ends or (line.stations if line else ()):
+            self.a.set(stations[0])
+            self.b.set(stations[1])
         start = 10 * HOUR if project.now is None else project.now
         self.start = form.add(tr("Start"), Entry(TIME, start))
         self.end = form.add(tr("End"), Entry(TIME, start + 2 * HOUR))

@@ -1,5 +1,7 @@
 """The Forecast tab: the conflicts ahead, the late trains, and why the selected one is late."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QWidget
 
@@ -14,11 +16,20 @@ from railgui.solvers.forecast.causes import (
     Step,
     basis_words,
     chain_of,
+    conflict_words,
     lateness_words,
-    wait_words,
 )
 from railgui.views.widgets import file_dialogs
-from railgui.views.widgets.basic import column, icon_button, label, plain_tooltip, row, tick_box
+from railgui.views.widgets.basic import (
+    button,
+    column,
+    icon_button,
+    label,
+    plain_tooltip,
+    row,
+    tick_box,
+    widget_with,
+)
 from railgui.views.widgets.tables.model import Cell, CellStyle
 from railgui.views.widgets.tables.records import Field, ListRecords
 from railgui.views.widgets.tables.sheet import Sheet
@@ -27,11 +38,16 @@ _URGENT_S = 5 * MINUTE
 
 
 class ForecastTab(QWidget):
-    """A click on a row selects its train, and shows the place on the graph."""
+    """A click on a row selects its train, and shows the place on the graph.
+
+    `ask_for_closure` offers a closure between two stations.
+    """
 
     resolve_asked = Signal()
 
-    def __init__(self, workbench: Workbench) -> None:
+    def __init__(
+        self, workbench: Workbench, ask_for_closure: Callable[[tuple[int, int]], object]
+    ) -> None:
         super().__init__()
         self._workbench, self._source = workbench, workbench.forecast
         self._chosen: tuple[int, ...] = ()  # the runs of the conflict that was clicked
@@ -61,11 +77,24 @@ class ForecastTab(QWidget):
         )
         self.resolve_button = icon_button("auto-fix", tr("Resolve"), self.resolve_asked.emit, True)
         self.resolve_button.setToolTip(tr("Look for a better order of the trains"))
-        buttons = self.forget_button, self.history_button, self.resolve_button
+        self.own_days = tick_box(tr("Learn from own days"), True)
+        self.own_days.setToolTip(tr("Learn from the earlier days that this file has records of"))
+        self.own_days.clicked.connect(self._source.set_own_days)
+        self.blockage, self._blocked_ends = label(wrap=True), (0, 0)
+        self.blockage.setStyleSheet("font-weight: bold")
+        self.close_button = button(
+            tr("Close the line…"), lambda: ask_for_closure(self._blocked_ends)
+        )
+        warning = row(self.blockage, self.close_button, margin=1)
+        warning.setStretchFactor(self.blockage, 1)
+        self._warning = widget_with(warning)
+        self._warning.hide()
+        buttons = self.own_days, self.forget_button, self.history_button, self.resolve_button
         bar = row(self.drawn, self.basis, *buttons, margin=1)
         bar.setStretchFactor(self.basis, 1)
         bar.insertSpacing(1, 8)
-        self.setLayout(layout := column(bar, split))
+        self.setLayout(layout := column(bar, self._warning, split))
+        layout.setStretchFactor(split, 1)
         layout.setSpacing(0)
         self.drawn.clicked.connect(self._source.set_drawn)
         self.conflicts.picked.connect(self._show_conflict)
@@ -87,13 +116,15 @@ class ForecastTab(QWidget):
         return self._source.outlook.conflicts if self._source.outlook else []
 
     def _deadline(self, project: Project, conflict: ExpectedConflict) -> Cell:
+        if not conflict.sure:
+            return Cell(tr("unsure"), CellStyle.FAINT)
         left = conflict.decide_by - (project.now or 0)
         text = format_minute(conflict.decide_by % DAY) if left >= MINUTE // 2 else tr("now")
         return Cell(text, CellStyle.ALERT if left <= _URGENT_S else CellStyle.PLAIN)
 
     def _conflict_words(self, _: Project, conflict: ExpectedConflict) -> str:
         outlook = self._source.outlook
-        return wait_words(self._source.view, outlook.forecast, conflict.wait) if outlook else ""
+        return conflict_words(self._source.view, outlook.forecast, conflict) if outlook else ""
 
     def _cause_rows(self, _: Project) -> list[Step]:
         """Return the chain of the selected train, or else a row for each late train."""
@@ -105,6 +136,7 @@ class ForecastTab(QWidget):
         title, rows = tr("Late trains"), []
         self.causes.empty = tr("No train is expected late.") if outlook else ""
         if outlook and train and (stop := latest_stop(view, outlook.forecast, train.id)):
+            stop = next((run.event for run in outlook.late if run.run == train.id), stop)
             title = lateness_words(view, outlook.forecast, stop)
             rows = chain_of(view, outlook.forecast, stop)
             self.causes.empty = tr("Nothing delays it.")
@@ -134,6 +166,16 @@ class ForecastTab(QWidget):
         self.basis.setToolTip(plain_tooltip("\n".join(words)))
         self.forget_button.setVisible(source.history is not None)
         self.drawn.setChecked(source.drawn)
+        self.own_days.setChecked(source.own_days)
+        self.own_days.setVisible(len(self._workbench.project.scenario.days) > 1)
+        blockages = outlook.blockages if outlook else []
+        self._warning.setVisible(bool(blockages))
+        if blockages:
+            lines = [each.words(source.view.network) for each in blockages]
+            more = tr(" Other such places: {n}.", n=len(lines) - 1) if lines[1:] else ""
+            self.blockage.setText(lines[0] + more)
+            self.blockage.setToolTip(plain_tooltip("\n".join(lines)))
+            self._blocked_ends = blockages[0].ends
         self.conflicts.empty = tr("No conflict is expected.") if outlook else tr("Forecasting…")
         if source.failure:
             self.conflicts.empty = tr("There is no forecast: {cause}", cause=source.failure)
