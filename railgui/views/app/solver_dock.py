@@ -79,6 +79,5 @@ class SolverDock(QWidget):
     def _follow_mode(self, change: Change) -> None:
         if change.opened or change.old.is_day_view != change.new.is_day_view:
             stays = not change.new.is_day_view or self.picker.value in _ON_A_DAY
-            # A panel at work stays, since its own Apply may have gone over to the day.
-            at_work = self.current.runner.request is not None and not change.opened
-            self.choose(self.picker.value if stays or at_work else "resolve")
+            # A panel's own answer may go over to the day.
+            self.choose(self.picker.value if stays or self.current.is_applying else "resolve")

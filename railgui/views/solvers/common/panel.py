@@ -94,6 +94,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
         font.setBold(True)
         self.verdict.setFont(font)
         self.summary.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.is_applying = False
         self.live = tick_box(tr("Live"), True)
         self.live.setToolTip(tr("Solve again whenever the timetable or an input changes"))
         self._run_text, self._problem, self._asked = run_text, "", False
@@ -204,7 +205,10 @@ class SolverPanel(QWidget, Generic[Q, R]):
         if result and (proposal := self.proposal(result)):
             self.setFocus()  # in a text field, Ctrl+Z would undo the typing instead of this step
             self.runner.stop()
-            if self.workbench.attempt(tr(self.apply_text), self._edit_as_solved(proposal)):
+            self.is_applying = True
+            done = self.workbench.attempt(tr(self.apply_text), self._edit_as_solved(proposal))
+            self.is_applying = False
+            if done:
                 self.applied()
 
     def edit(self, proposal: Proposal) -> Edit:
