@@ -12,7 +12,7 @@ from railgui.model.project import Project
 from railgui.model.station.layout import Layout, SegmentRole
 from railgui.model.station.layouts import Layouts
 from railgui.model.station.work import PlatformPin
-from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.calls import Calls, Column
 from railgui.model.timetable.train import Link, LinkKind, Train
 
 CallKey = tuple[int, int]  # a train's id, and a position among its calls
@@ -63,6 +63,18 @@ def busiest_layout(project: Project) -> int:
     """Return the id of the station with the most calls, among those that have a layout."""
     calls = Counter(station for t in project.trains.values() for station in t.calls.stations)
     return max(project.layouts.at, key=calls.__getitem__)
+
+
+def busiest_station(project: Project) -> int:
+    """Return the id of the station with the most stops, then the most tracks, or -1 for none."""
+    trains = Counter(train.calls for train in project.trains.values())
+    stops = Counter[int]()
+    for calls, count in trains.items():
+        for station in calls.table[calls.table[:, Column.STOP] != 0, Column.STATION].tolist():
+            stops[station] += count
+    listed = (s for s in project.network.stations if not (s.is_added or s.is_from_map))
+    best = max(listed, key=lambda s: (stops[s.id], s.tracks or 0), default=None)
+    return best.id if best else min((s.id for s in project.network.stations), default=-1)
 
 
 def with_tracks(train: Train, tracks: Mapping[int, str]) -> Train:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPoint
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QMenu
 
+from railgui import api
 from railgui.model.infrastructure.network import Network, Section, Station
 from railgui.model.map.geography import Geography
 from railgui.model.map.positions import Polyline
@@ -15,6 +16,7 @@ from railgui.views.editors.network.map_geometry import MapGeometry
 from railgui.views.graph.export import export_project
 from railgui.views.printing.documents import working_timetable
 from railgui.views.widgets.theme import current_theme
+from tests.maps import Drawing
 from tests.railways import railway, t, with_trains
 
 ASH, CORNER, BIRCH, CEDAR = (0.0, 0.0), (0.0, 0.09), (0.09, 0.09), (0.18, 0.09)
@@ -82,3 +84,12 @@ def test_pictures_and_printouts_carry_the_credit_of_the_map(qapp, tmp_path):
     export_project(project, tmp_path / "graph.svg")
     assert "© The mappers" in (tmp_path / "graph.svg").read_text()
     assert working_timetable(project, project.network.lines[0]).subtitle.endswith("© The mappers")
+
+
+def test_light_rail_is_told_from_the_main_line(tmp_path):
+    drawing = Drawing().track(0, 4000).stops(A=0, B=4).track(0, 3000, 900, railway="light_rail")
+    drawing.node(0, 900, railway="stop", name="C").node(3000, 900, railway="stop", name="D")
+    project = api.open(drawing.save(tmp_path / "map.json"))
+    is_light = MapGeometry(project.network, project.geography).is_light.tolist()
+    kinds = zip(project.network.sections, is_light, strict=True)
+    assert {round(section.km): light for section, light in kinds} == {4: False, 3: True}

@@ -13,6 +13,8 @@ from railgui.model.values import Flags, Floats, Ints
 from railgui.views.editors.network.schematic import schematic_positions
 
 _SMOOTHING_ROUNDS = 200
+_LIGHT_RAILWAYS = ("light_rail", "subway")
+_ON_TRACK_KM = 0.01
 
 
 class TrainMarks(NamedTuple):
@@ -71,6 +73,23 @@ class MapGeometry:
         first, second, way = tracks.segments
         running = np.array([not each.service for each in tracks.ways], bool)
         return self._projected(tracks.positions)[np.column_stack([first, second])], running[way]
+
+    @cached_property
+    def is_light(self) -> Flags:
+        """By section, whether it is light rail or a subway, on a map that also has main lines."""
+        count = len(self._first) - 1
+        light = np.zeros(count, bool)
+        if self._geography.map and len(pieces := self.tracks[0]):
+            tracks = self._geography.map.tracks
+            by_way = np.array([way.railway in _LIGHT_RAILWAYS for way in tracks.ways])
+            if by_way.any():
+                import shapely
+
+                middles = self.along(np.arange(count), np.full(count, 0.5))[0]
+                tree = shapely.STRtree(np.asarray(shapely.linestrings(pieces)))
+                rows, found = tree.query_nearest(shapely.points(middles), _ON_TRACK_KM)
+                light[rows] = by_way[tracks.segments[2][found]]
+        return light & ~light.all()
 
     def along(self, section: Ints, share: Floats) -> tuple[Floats, Floats]:
         """Return the places so far along sections from their `a`, and the directions there."""

@@ -1,7 +1,7 @@
 """The layers of the network map, each drawn by one function, in pixels."""
 
-from collections.abc import Iterable, Sequence
-from itertools import pairwise, product
+from collections.abc import Collection, Iterable, Sequence
+from itertools import chain, pairwise, product
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -21,6 +21,8 @@ FOOT_PX = 20  # the height of the strip with the key, the scale and the credit
 _TRACKS_APART = 350  # pixels a kilometre, from which the map's own tracks can be told apart
 _SIDINGS_FROM = 25
 _CELL_PX = 7
+_MAJOR_STATIONS = 5
+_NAMED_SHARE = 0.85  # of one group of places, before the next group gets names
 _WIDTHS = {1: (2.0,), 2: (5.0, 2.0), 3: (8.0, 5.4, 2.6)}  # strokes over each other, by tracks
 
 
@@ -61,35 +63,58 @@ class MapPainter:
         # Where the sections are short on the screen, broad lines would run together.
         lengths = np.bincount(geometry.section, geometry.lengths)
         self._breadth = 0.6 if len(lengths) and np.median(lengths) * self._scale.size < 12 else 1.0
-        for flags, colour in ((~on_line, theme.faint), (on_line, theme.accent)):
+        is_light = geometry.is_light[geometry.section] & ~on_line
+        self._strokes(geometry.pieces[is_light], _round_pen(theme.disabled, 1.4))
+        for flags, colour in ((~on_line & ~is_light, theme.faint), (on_line, theme.accent)):
             for count in _WIDTHS:
                 self._track(geometry.pieces[flags & (tracks.clip(1, 3) == count)], count, colour)
 
     def stations(self, network: Network, first: Iterable[int]) -> None:
-        """Draw the stations, and the names that fit: `first`, then the larger ones."""
+        """Draw the stations, and the names that fit: `first`, then the larger ones.
+
+        Light rail, and then places that no timetable lists, are named only where there is room.
+        """
         painter, theme = self._painter, self._theme
         pixels = self._scale.pixels(self._geometry.stations)
         shown = np.flatnonzero(self._inside(pixels[:, None])).tolist()
-        radius = 3.5 if len(shown) < 80 else 2.4 if len(shown) < 400 else 1.3
-        painter.setPen(pen(theme.text, 1.2 if radius > 3 else 0.8))
-        painter.setBrush(QColor(theme.background))
-        for x, y in pixels[shown].tolist():
-            painter.drawEllipse(QPointF(x, y), radius, radius)
-            self.taken.add((int(x // _CELL_PX), int(y // _CELL_PX)))
-        ends = network.station_indices(
-            np.array([(s.a, s.b) for s in network.sections], int).ravel()
-        )
-        sections = np.bincount(ends, minlength=len(pixels))
+        ids = np.array([(s.a, s.b) for s in network.sections], int).ravel()
+        ends = network.station_indices(ids).reshape(-1, 2)
+        sections = np.bincount(ends.ravel(), minlength=len(pixels))
+        is_light = np.bincount(ends[~self._geometry.is_light].ravel(), minlength=len(pixels)) == 0
+        is_light &= sections > 0
         wanted = set(map(network.station_index, first))
 
         def rank(index: int) -> tuple[int, ...]:
+            tracks = network.stations[index].tracks or 0
+            return index not in wanted, -tracks if tracks > 4 else 0, sections[index] == 2, -tracks
+
+        groups: list[list[int]] = [[], [], []]
+        for index in sorted(shown, key=rank):
             station = network.stations[index]
             is_unlisted = station.is_added or station.is_from_map
-            return index not in wanted, is_unlisted, sections[index] == 2, -(station.tracks or 0)
-
+            groups[2 if is_unlisted else int(is_light[index] and index not in wanted)].append(index)
+        radius = 3.5 if len(shown) < 80 else 2.4 if len(shown) < 400 else 1.3
+        painter.setBrush(QColor(theme.background))
+        for index in chain(*groups[::-1]):
+            own = radius * (0.6 if is_light[index] else 1)
+            painter.setPen(
+                pen(theme.faint if is_light[index] else theme.text, 1.2 if own > 3 else 0.8)
+            )
+            painter.drawEllipse(QPointF(*pixels[index]), own, own)
         painter.setFont(font(11))
-        for index in sorted(shown, key=rank)[:1500]:
-            self._label(QPointF(*pixels[index]), network.stations[index].name, theme.text)
+        for group, colour in zip(groups, (theme.text, theme.faint, theme.faint), strict=True):
+            dots = set(map(tuple, (pixels[group] // _CELL_PX).astype(int).tolist()))
+            named = 0
+            for number, index in enumerate(group[:1500]):
+                at, name = QPointF(*pixels[index]), network.stations[index].name
+                # The largest stations are named even where that covers another's dot.
+                is_major = group is groups[0] and number < _MAJOR_STATIONS
+                named += self._label(at, name, colour, avoiding=dots) or (
+                    is_major and self._label(at, name, colour)
+                )
+            self.taken |= dots
+            if named < _NAMED_SHARE * len(group):
+                break
 
     def restrictions(self, network: Network, items: Iterable[tuple[Restriction, bool]]) -> None:
         """Draw closures and slow orders, each with whether it is in force at the time shown."""
@@ -191,9 +216,18 @@ class MapPainter:
         return inside
 
     def _label(
-        self, at: QPointF, text: str, colour: QColor | str, gap: int = 7, always: bool = False
-    ) -> None:
-        """Draw text at the first free side of a point. With none, only if `always`."""
+        self,
+        at: QPointF,
+        text: str,
+        colour: QColor | str,
+        gap: int = 7,
+        always: bool = False,
+        avoiding: Collection[tuple[int, ...]] = (),
+    ) -> bool:
+        """Draw text at the first free side of a point, and return whether there was one.
+
+        With none, it is drawn only if `always`. The cells of `avoiding` count as taken.
+        """
         painter = self._painter
         width = QFontMetricsF(painter.font()).horizontalAdvance(text) + 2
         sides = (gap, -7), (-gap - width, -7), (-width / 2, -gap - 14), (-width / 2, gap)
@@ -202,13 +236,15 @@ class MapPainter:
             across = range(int(box.left() // _CELL_PX), int(box.right() // _CELL_PX) + 1)
             down = range(int((box.top() + 1) // _CELL_PX), int((box.bottom() - 1) // _CELL_PX) + 1)
             cells = set(product(across, down))
-            is_free = not cells & self.taken or (always and (x, y) == sides[-1])
+            is_free = not any(cell in self.taken or cell in avoiding for cell in cells)
+            is_free |= always and (x, y) == sides[-1]
             if is_free and self._view.adjusted(0, 0, 0, -FOOT_PX).contains(box):
                 self.taken |= cells
                 painter.fillRect(box, faded(self._theme.background, 0.75))
                 painter.setPen(QColor(colour))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
-                return
+                return True
+        return False
 
 
 def _round_pen(colour: QColor | str, width: float) -> QPen:

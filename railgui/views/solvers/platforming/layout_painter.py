@@ -33,6 +33,7 @@ _LEAST_FOR_SIGNALS = 14
 _ROOM_FOR_A_NAME = 2400  # square pixels of the drawing
 _LEAST_NAME_PX = 50
 _LEAST_FOR_TITLES = 6  # pixels a square; below it a platform shows only its name
+_SHIFTS = (0.1, -0.1, 0.2, -0.2, 0.35, -0.35, 0.5, -0.5, 0.7, -0.7)
 _SAMPLES = 4  # along each square of track, to keep labels off it
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 
@@ -238,7 +239,9 @@ class LayoutPainter:
             middle, title = ((a[0] + b[0]) / 2, (a[1] + b[1]) / 2), segment.title
             if segment.role is SegmentRole.ENTRY and ends:
                 x, y = STEPS[layout.legs[ends[0]][0]]
-                yield _Label(title, ends[0], [(-x, -y), *around], 11, major=True)
+                # Where the tracks lie close, a name moves a little up or down to clear the next.
+                sides = [(-x, -y), *([(-x, shift) for shift in _SHIFTS] if x else around)]
+                yield _Label(title, ends[0], sides, 11, major=True)
             elif segment.role is SegmentRole.PLATFORM:
                 sides = [(0, 0), (-2, 0), (2, 0), *around]
                 yield _Label(title, middle, sides, 0, major=True, short=segment.name)
@@ -275,14 +278,16 @@ class LayoutPainter:
         """Draw a label if there is room or `always` is set, and return whether it was drawn."""
         box = QRectF(0, 0, *self._size(text))
         box.moveCenter(centre)
-        inner = box.adjusted(1, 2, -1, -2)
+        inner = box.adjusted(1, 1, -1, -1)
         if not always and any(map(inner.intersects, self._labelled)):
             return False
         self._labelled.append(inner)
         if boxed:
             self.painter.setPen(Qt.PenStyle.NoPen)
             self.painter.setBrush(QColor(self.theme.background))
-            self.painter.drawRoundedRect(box if self.scale.size >= 7 else inner, 3, 3)
+            self.painter.drawRoundedRect(
+                box if self.scale.size >= 7 else inner.adjusted(0, 1, 0, -1), 3, 3
+            )
         self.painter.setPen(QColor(colour))
         self.painter.drawText(box, _CENTRE, text)
         self.written.append(text)

@@ -9,7 +9,7 @@ from railgui.controller.document import Change
 from railgui.controller.jobs.runner import SharedRunner
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
-from railgui.model.station.edits import busiest_layout, put_layout
+from railgui.model.station.edits import busiest_layout, busiest_station, put_layout
 from railgui.model.station.layout import Layout
 from railgui.solvers.platforming.event_log import EventLog
 from railgui.solvers.platforming.result import PlatformingRequest, StationPlan
@@ -106,9 +106,8 @@ class StationViewModel(SharedRunner[PlatformingRequest, StationPlan]):
 
     def _choose_one(self) -> None:
         project = self.workbench.project
-        stations = [station.id for station in project.network.stations]
         self.settings = PlatformingRequest(-1)
-        self.choose(busiest_layout(project) if project.layouts.at else min(stations, default=-1))
+        self.choose(busiest_layout(project) if project.layouts.at else busiest_station(project))
 
     def _follow_project(self, change: Change) -> None:
         if change.opened or self.station is None:
