@@ -49,6 +49,8 @@ def _report(found: MapChanges) -> Report:
         "sections": found.sections,
         "matched": found.matched,
         "excused": found.excused,
+        "excused_pairs": dict(zip(("before", "after"), found.excused_pairs, strict=True)),
+        "uncertain": list(found.uncertain),
         "changes": [change._asdict() for change in found.changes],
         "unmatched": [each._asdict() for each in found.unmatched],
     }

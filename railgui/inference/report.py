@@ -89,9 +89,14 @@ def _trains_note(project: Project) -> str:
     return listing(parts) if parts else ""
 
 
-def _excused_note(project: Project) -> str:
+def excused_pairs(project: Project) -> int:
+    """Return how many pairs of trains have a conflict that is excused as published."""
     known = (each for each in project.known_conflicts if each.standing is Standing.EXCUSED)
-    count = len({frozenset(each.trains) for each in known})
+    return len({frozenset(each.trains) for each in known})
+
+
+def _excused_note(project: Project) -> str:
+    count = excused_pairs(project)
     one = "one pair of trains comes closer than others may, and is excused as published"
     many = "{n} pairs of trains come closer than others may, and are excused as published"
     return tr_count(count, one, many) if count else ""

@@ -1,7 +1,8 @@
 """A project with no trains, from an extract that is opened alone."""
 
+import heapq
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -14,12 +15,13 @@ from railgui.inference.map.lines import with_lines_for_all
 from railgui.inference.map.mapped_railway import (
     MappedRailway,
     Run,
+    line_tracks_at,
     mapped_railway,
     with_mapped_crossover,
     with_mapped_tracks,
 )
 from railgui.inference.map.sites import Site, Sites
-from railgui.inference.map.track_graph import TrackGraph
+from railgui.inference.map.track_graph import Course, TrackGraph
 from railgui.inference.network.lines import along_lines
 from railgui.model.infrastructure.network import DEFAULT_TURN_S, Network, Station
 from railgui.model.map.geography import Geography
@@ -43,7 +45,7 @@ def project_from_map(tracks: Tracks, name: str, credit: str) -> Project:
         names = _names(graph, stations)
     with step(0.2, 0.9):
         marks = {key: site.mark for key, site in stations.items()}
-        railway = mapped_railway(sites, _runs(graph, stations), marks, names)
+        railway = mapped_railway(sites, _runs(graph, stations), marks, names, stations)
     if not railway.sections:
         text = "{name} has no line: its running track joins no two stations, and is under 2 km long"
         raise InputError(tr(text, name=name))
@@ -104,7 +106,9 @@ def _stations(
             turn_s=None if len(tracks[key]) == 2 else DEFAULT_TURN_S,
         )
         least = 1 + (key in railway.with_loop)
-        station = with_mapped_tracks(station, max(sites[key].tracks, least, *tracks[key]))
+        station = with_mapped_tracks(
+            station, max(sites[key].tracks, least, line_tracks_at(tracks[key]))
+        )
         found.append(with_mapped_crossover(station) if key in railway.with_crossover else station)
     return found
 
@@ -128,11 +132,52 @@ def _runs(graph: TrackGraph, stations: dict[int, Site]) -> list[Run]:
             if end_m - start_m > 1 and (a is None or a != b):
                 runs.append(Run(course.cut(start_m, end_m), a, b))
 
+    joined = {frozenset((run.start, run.end)) for run in runs}
+    further = []
+    for key, site in stations.items():
+        for run in _to_neighbours(graph, key, site, on_edge):
+            if (both := frozenset((run.start, run.end))) not in joined:
+                joined.add(both)
+                further.append(run)
+
     def order(run: Run) -> tuple[bool, float]:
         is_open = run.start is None or run.end is None
         return is_open, -run.course.metres if is_open else run.course.metres
 
-    return sorted(runs, key=order)
+    return sorted(runs, key=order) + sorted(further, key=order)
+
+
+def _to_neighbours(
+    graph: TrackGraph, key: int, site: Site, on_edge: Mapping[int, list[tuple[float, int]]]
+) -> Iterator[Run]:
+    """Yield the ways from a station to each next one, on running track and with no reversal."""
+    starts, seen = graph.move_starts, set()
+    # An entry has the metres so far, the move, its first mark, and the stretches before it.
+    queue: list[tuple[float, int, float, tuple[tuple[float, float], ...]]] = sorted(
+        (0.0, 2 * edge + back, mark, ())
+        for mark, edge in zip(site.marks, graph.edge_at(site.marks).tolist(), strict=True)
+        for back in (0, 1)
+    )
+    while queue:
+        metres, move, start, before = heapq.heappop(queue)
+        if move in seen:
+            continue
+        seen.add(move)
+        end = float(graph.mark[starts[move ^ 1]])
+        ahead = [
+            (abs(mark - start), mark, other)
+            for mark, other in on_edge.get(move >> 1, ())
+            if other != key and min(start, end) <= mark <= max(start, end)
+        ]
+        if ahead:
+            more_m, mark, other = min(ahead)
+            if metres + more_m > 1:
+                yield Run(Course(*np.array([*before, (start, mark)]).T), key, other)
+            continue
+        for onward in graph.successors[move]:
+            if graph.is_line[onward >> 1] or onward >> 1 in on_edge:
+                mark, so_far = float(graph.mark[starts[onward]]), metres + abs(end - start)
+                heapq.heappush(queue, (so_far, onward, mark, (*before, (start, end))))
 
 
 def _long_tracks(graph: TrackGraph, at_stations: Sequence[int]) -> Iterator[list[int]]:

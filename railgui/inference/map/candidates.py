@@ -25,6 +25,7 @@ _ACCURATE_FEED_M, _SAMPLED_WITHIN_M = 60, 3000  # a third of its stations are so
 _UNNAMED_WITHIN_M = 150  # for an accurate feed, on a map that names its other stations
 _MOST_CANDIDATES = 4
 _SEARCHED = 1.5  # times its distance from the track, around a poor position
+_OTHER_LINE = 5  # times that distance, within which it may as well be on another line
 _WORTH_OF_TRACKS = 0.25  # a spot with 16 times the tracks may be twice as far
 _NO_NAME_M = 300  # how much nearer a spot must be than the station of the same name
 _APART = 3  # times its distance from the track, that a station must be from its neighbour
@@ -93,6 +94,12 @@ class Candidates:
             self._offsets.setdefault(station.id, metres)
             if len(chosen) >= _MOST_CANDIDATES or (has_name and metres > _WELL_PLACED_M):
                 break
+            # Around a poor position, another spot is worth trying only if it is well apart.
+            xy_here = self._graph.xy_at(mark)
+            if metres > _WELL_PLACED_M and any(
+                self._apart_m(s.mark, xy_here) < metres / 2 for s in chosen
+            ):
+                continue
             if not any(self._is_part_of(mark, site) for site in chosen):
                 chosen.append(self._site_at(mark))
                 # Merely being further along the same line must not make a spot the better one.
@@ -130,7 +137,8 @@ class Candidates:
         metres = np.where(is_running, metres, np.where(metres < _ON_TRACK_M, _ON_TRACK_M, np.inf))
         along = np.abs(dot(graph.heading_at(marks), xy - graph.xy_at(marks)))
         kept = (along < 20 + metres / 4) | (metres == metres.min())
-        kept = np.flatnonzero(kept & (metres <= 2 * metres.min() + _SAME_SITE_M))
+        times = _OTHER_LINE if metres.min() > _WELL_PLACED_M else 2
+        kept = np.flatnonzero(kept & (metres <= times * metres.min() + _SAME_SITE_M))
         order = kept[metres[kept].argsort(kind="stable")]
         if metres.min() > _WELL_PLACED_M:
             order = np.concatenate([[self._likeliest_station(marks, metres)], order])

@@ -14,6 +14,7 @@ from railgui.inference.map.candidates import NO_TRACK_NEAR
 from railgui.inference.map.matching import Matching, hop_routes
 from railgui.inference.map.rerouting import Rerouting
 from railgui.inference.network.sections import pair
+from railgui.inference.report import excused_pairs
 from railgui.model.infrastructure.evidence import Inferable
 from railgui.model.infrastructure.network import Network, Section
 from railgui.model.infrastructure.router import Route
@@ -56,7 +57,11 @@ class Unmatched(NamedTuple):
 
 @dataclass(frozen=True)
 class MapChanges:
-    """The `project` with the map under it. `matched` of its `sections` were found on the map."""
+    """The `project` with the map under it. `matched` of its `sections` were found on the map.
+
+    `excused_pairs` counts the pairs of trains that are excused as published, before and after.
+    The `uncertain` stations are matched by a position that is far from the track.
+    """
 
     project: Project
     name: str
@@ -65,6 +70,8 @@ class MapChanges:
     changes: tuple[Change, ...]
     unmatched: tuple[Unmatched, ...] = ()
     excused: int = 0
+    excused_pairs: tuple[int, int] = (0, 0)
+    uncertain: tuple[str, ...] = ()
 
     @property
     def summary(self) -> list[str]:
@@ -73,11 +80,15 @@ class MapChanges:
         parts = [tr_count(counts[kind], *words) for kind, words in _COUNTED.items() if counts[kind]]
         text = "{name} shows {matched} of the {n} sections." if self.sections else ""
         names = listing([each.place for each in self.unmatched], 6) if self.unmatched else ""
+        before, after = self.excused_pairs
+        uncertain = listing(self.uncertain, 6) if self.uncertain else ""
         sentences = (
             tr(text, name=self.name, matched=self.matched, n=self.sections),
             tr("Changes: {what}.", what=listing(parts, len(parts))) if parts else "",
             names and tr("Not matched: {names}.", names=names),
+            uncertain and tr_count(len(self.uncertain), *_UNCERTAIN, names=uncertain),
             tr_count(self.excused, *_EXCUSED) if self.excused else "",
+            tr(_MORE_EXCUSED, before=before, after=after) if after > before else "",
         )
         return list(filter(None, sentences))
 
@@ -94,6 +105,15 @@ _COUNTED = {
 _EXCUSED = (
     "One case in which the timetable does not fit the mapped railway is excused as published.",
     "{n} cases in which the timetable does not fit the mapped railway are excused as published.",
+)
+_MORE_EXCUSED = (
+    "With the map, more pairs of trains come too close and are excused as published: "
+    "{after} instead of {before}."
+)
+_UNCERTAIN = (
+    "{names} is far from the track and not named on the map, so its place there is an estimate.",
+    "{n} stations are far from the track and not named on the map, so their places there are "
+    "estimates: {names}.",
 )
 
 
@@ -114,7 +134,16 @@ def changes_made(
     changes += _route_changes(before, rerouting)
     changes.sort(key=lambda change: list(ChangeKind).index(change.kind))
     counts = len(matching.courses), len(matching.network.sections)
-    return MapChanges(after, name, *counts, tuple(changes), tuple(_unmatched(matching)), excused)
+    return MapChanges(
+        after,
+        name,
+        *counts,
+        tuple(changes),
+        tuple(_unmatched(matching)),
+        excused,
+        (excused_pairs(before), excused_pairs(after)),
+        tuple(old.name(key) for key, each in matching.matched.items() if not each.is_well_placed),
+    )
 
 
 def with_map_notes(changes: MapChanges) -> Project:

@@ -9,7 +9,7 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 from railgui.inference.map.cross_sections import PARALLEL
@@ -63,6 +63,11 @@ class Corridors:
     def mark(self, cell: int) -> float:
         return self._cells[cell].mark
 
+    def turns_back(self, before: int, cell: int, after: int) -> bool:
+        """Whether the way between two cells, through a third, doubles back at that one."""
+        a, middle, b = (self._cells[each] for each in (before, cell, after))
+        return (a.x - middle.x) * (b.x - middle.x) + (a.y - middle.y) * (b.y - middle.y) > 0
+
     def add(self, course: Course, start: int | None, end: int | None) -> list[int]:
         """Add a course between two stations, either of which may be None. Return its cells."""
         samples = self._samples(course)
@@ -83,7 +88,8 @@ class Corridors:
         for ahead in sorted(known):
             if ahead <= at and (ahead < last or end is None or route[-1] == known[last]):
                 continue
-            if ahead == last and (way := self._way(route[-1], [known[last]], samples, at, last)):
+            is_near_end = ahead == last and course.metres - samples[at].metre < _LONGEST_PARTING_M
+            if is_near_end and (way := self._way(route[-1], [known[last]], samples, at, last)):
                 route += way
                 break
             at = min(at, last - 1)
@@ -149,7 +155,10 @@ class Corridors:
         while queue:
             metres, way = heapq.heappop(queue)
             if way[-1] in goals:
-                return way
+                # Two sides of a triangle are no way along its third.
+                turns = zip(way, way[2:], way[4:], strict=False)
+                has_parted = abs(last - first) > 2
+                return [] if has_parted and any(starmap(self.turns_back, turns)) else way
             seen.add(way[-1])
             for cell, link in self.links[way[-1]].items():
                 if cell not in seen and metres + link.metres <= longest:

@@ -1,5 +1,7 @@
 """The tracks, loops and speed limits along the course of a section."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -149,6 +151,22 @@ def highest_limit(limits: Steps, metres: float) -> float | None:
     spans = pairwise([*limits, (metres, 0.0)])
     known_m = sum(end - start for (start, kmh), (end, _) in spans if kmh)
     return max(kmh for _, kmh in limits) if known_m > _KNOWN_SHARE * metres else None
+
+
+def section_speed(limits: Steps, metres: float) -> float | None:
+    """Return the limit that most of this length has, if the limits cover nearly all of it.
+
+    If a train at the limits would average more, it is that average, rounded up to 5 km/h.
+    """
+    if highest_limit(limits, metres) is None:
+        return None
+    lengths: dict[float, float] = defaultdict(float)
+    for (start, kmh), (end, _) in pairwise([*limits, (metres, 0.0)]):
+        if kmh:
+            lengths[kmh] += end - start
+    usual = max(lengths, key=lambda kmh: (lengths[kmh], kmh))
+    average = sum(lengths.values()) / sum(own / kmh for kmh, own in lengths.items())
+    return usual if average < usual + 1e-6 else min(5.0 * math.ceil(average / 5), max(lengths))
 
 
 def _usual(counts: Ints) -> int:

@@ -43,14 +43,23 @@ def with_lines_for_all(network: Network, geography: Geography, added: Collection
         neighbours[section.b].append(section.a)
     covered = {hop for line in network.lines for hop in hops(line.stations)}
 
+    def is_double(a: int, b: int) -> bool:
+        return network.section(a, b).tracks > 1
+
     def extend(route: list[int]) -> None:
         seen = set(route)
         while True:
             before, end = route[-2:]
             ways = [
-                (pair(end, way) not in covered, way not in added, straightness, way)
+                (
+                    pair(end, way) not in covered,
+                    is_double(end, way),
+                    way not in added,
+                    straight,
+                    way,
+                )
                 for way in neighbours[end]
-                if way not in seen and (straightness := headings.straightness(before, end, way)) > 0
+                if way not in seen and (straight := headings.straightness(before, end, way)) > 0
             ]
             if not ways or not (max(ways)[0] or end in added):
                 return

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count, pairwise
+from itertools import count, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +11,10 @@ import shapely
 from railgui.i18n import tr
 from railgui.inference.map.corridors import Corridors
 from railgui.inference.map.junctions import Skeleton
-from railgui.inference.map.line_tracks import LineSurvey, highest_limit
-from railgui.inference.map.sites import Sites
+from railgui.inference.map.line_tracks import LineSurvey, section_speed
+from railgui.inference.map.sites import Site, Sites
 from railgui.inference.map.track_graph import Course, point_tree
+from railgui.inference.map.track_routes import TrackRoutes
 from railgui.model.infrastructure.evidence import Evidence, Reason
 from railgui.model.infrastructure.network import Section, Station
 from railgui.model.infrastructure.profile import Profile
@@ -23,6 +24,7 @@ from railgui.progress import counted, step
 
 _NAMED_WITHIN_M = 400
 _FAR_M = 1e8
+_SAME_COURSE_M = 250
 _CROSSOVER_WITHIN_M = 700
 _MOST_STATION_TRACKS = 200
 _TITLES = {
@@ -71,13 +73,24 @@ class MappedRailway:
 
 
 def mapped_railway(
-    sites: Sites, runs: Sequence[Run], marks: Mapping[int, float], names: Mapping[int, str]
+    sites: Sites,
+    runs: Sequence[Run],
+    marks: Mapping[int, float],
+    names: Mapping[int, str],
+    stations: Mapping[int, Site],
 ) -> MappedRailway:
     """Merge the runs, in their order, and measure the result.
 
-    `marks` are the stations' spots by id. New places get ids and names that are not in `names`.
+    `marks` are the stations' spots by id, and `stations` the sites of those that have one. New
+    places get ids and names that are not in `names`.
     """
-    return _Builder(sites, marks, names).railway(runs)
+    return _Builder(sites, marks, names, stations).railway(runs)
+
+
+def line_tracks_at(sections: Iterable[int]) -> int:
+    """Return how many tracks lead through a place, from the tracks of the sections there."""
+    widest, *others = sorted(sections, reverse=True) or [1]
+    return max(min(widest, 2), others[0]) if others else widest
 
 
 def with_mapped_tracks(station: Station, tracks: int) -> Station:
@@ -93,7 +106,14 @@ def with_mapped_crossover(station: Station) -> Station:
 
 
 class _Builder:
-    def __init__(self, sites: Sites, marks: Mapping[int, float], names: Mapping[int, str]) -> None:
+    def __init__(
+        self,
+        sites: Sites,
+        marks: Mapping[int, float],
+        names: Mapping[int, str],
+        stations: Mapping[int, Site],
+    ) -> None:
+        self._routes, self._site_of = TrackRoutes(sites.graph), dict(stations)
         self._sites, self._graph, self._survey = sites, sites.graph, LineSurvey(sites)
         self._marks, self._names = dict(marks), names
         self._ids = count(1 + max(names, default=0))
@@ -104,17 +124,20 @@ class _Builder:
         corridors, result = Corridors(self._graph), self._result
         with step(0, 0.5):
             cells = [[] if run.alone else corridors.add(*run[:3]) for run in counted(runs)]
-        skeleton = Skeleton(corridors)
+        skeleton = Skeleton(corridors, cells)
         ids = {cell: station for station, cell in corridors.stations.items()}
         degrees = np.bincount(np.array(list(skeleton.sections), np.int64).ravel())
         for cell in sorted(skeleton.places - ids.keys()):
             reasons = {1: Reason.MAPPED_LINE_END, 2: Reason.MAPPED_SECOND_LINE}
             reason, mark = reasons.get(degrees[cell], Reason.MAPPED_JUNCTION), corridors.mark(cell)
+            if degrees[cell] == 2 and cell in skeleton.reversals:
+                reason = Reason.MAPPED_JUNCTION
             ids[cell] = self._place(mark, reason)
         divided: dict[tuple[int, int], list[int]] = {}
         with step(0.5, 1):
             for (a, b), along in counted(skeleton.sections.items()):
-                divided[a, b] = self._sections(corridors.course_through(along), ids[a], ids[b])
+                course = self._as_run(corridors.course_through(along), ids[a], ids[b])
+                divided[a, b] = self._sections(course, ids[a], ids[b])
                 divided[b, a] = divided[a, b][::-1]
         for run, own in zip(runs, cells, strict=True):
             if run.alone and run.start is not None and run.end is not None:
@@ -127,9 +150,28 @@ class _Builder:
         return result
 
     def _place(self, mark: float, reason: Reason, least_tracks: int = 1) -> int:
-        key, tracks = next(self._ids), max(least_tracks, self._sites.at(mark).tracks)
-        self._marks[key], self._new[key] = mark, (reason, tracks)
+        key, site = next(self._ids), self._sites.at(mark)
+        self._marks[key], self._site_of[key] = mark, site
+        self._new[key] = reason, max(least_tracks, site.tracks)
         return key
+
+    def _as_run(self, course: Course, a: int, b: int) -> Course:
+        """Return the tracks that trains use along a course, which may change to those beside them.
+
+        They are the tracks from platform to platform, if there are such.
+        """
+        if a not in self._site_of or b not in self._site_of:
+            return course
+        ends = self._site_of[a], self._site_of[b]
+        shares = np.linspace(0, 1, 9)
+        for start, end in product(*(dict.fromkeys((s.at_platforms, s)) for s in ends)):
+            if route := self._routes.without_gaps(start, end, course.metres):
+                own, other = (
+                    self._graph.xy_at(c.marks(shares * c.metres)) for c in (route, course)
+                )
+                if np.linalg.norm(own - other, axis=1).max() < _SAME_COURSE_M:
+                    return route
+        return course
 
     def _sections(self, course: Course, a: int, b: int, alone: bool = False) -> list[int]:
         """Add the sections along a course, and return the places from `a` to `b`."""
@@ -151,7 +193,7 @@ class _Builder:
 
     def _section(self, a: int, b: int, course: Course, tracks: int) -> MappedSection:
         limits = self._survey.limits(course)
-        speed = highest_limit(limits, course.metres)
+        speed = section_speed(limits, course.metres)
         evidence = [
             Evidence("km", Reason.MAPPED_LENGTH),
             Evidence("tracks", Reason.MAPPED_TRACKS, tracks),

@@ -9,6 +9,7 @@ import numpy as np
 from railgui.i18n import tr
 from railgui.inference.map.candidates import FARTHEST_M, Candidate, Candidates
 from railgui.inference.map.line_tracks import LineSurvey, highest_limit
+from railgui.inference.map.poor_matches import poor_matches
 from railgui.inference.map.sites import Sites
 from railgui.inference.map.track_graph import Course, dot
 from railgui.inference.map.track_routes import TrackRoutes
@@ -20,6 +21,7 @@ from railgui.model.timetable.calls import Calls, Column
 from railgui.progress import counted, step
 
 _OFFSET_WEIGHT = 3  # a metre from the station's position is as bad as so many along the track
+_POOR_OFFSET_WEIGHT = 1.5  # the same, for a position that is far from any track
 _NO_ROUTE_M = 1e7
 _FASTEST_KMH, _OVER_LIMIT = 330, 1.2
 _GIVEN_KM_SHARE, _GIVEN_KM_M = 0.25, 1000  # by how much a given length may differ
@@ -44,17 +46,15 @@ class Matching:
         with step(0, 0.4):
             self._candidates = Candidates(sites, project.network)
         self.station_causes = self._candidates.causes
-        self.section_causes: dict[Pair, str] = {}
-        self.courses: dict[Pair, Course] = {}
         self._place_junctions(sites)
-        spans = list(self._spans())
-        with step(0.4, 0.8):
-            self.matched = self._chosen(spans)
-        self.marks = {key: each.site.mark for key, each in self.matched.items()}
-        with step(0.8, 1):
-            for span in counted(spans):
-                if cause := self._follow(span):
-                    self.section_causes.update((pair(*each), cause) for each in pairwise(span))
+        with step(0.4, 0.9):
+            self._match()
+        while poor := poor_matches(self._graph, self.network, self.matched, self.courses):
+            self.station_causes.update(poor)
+            for key in poor:
+                del self._candidates.found[key]
+            with step(0.9, 1):
+                self._match()
         on_a_course = {end for ends in self.courses for end in ends}
         for key in self.matched.keys() - on_a_course:
             self.station_causes[key] = tr("None of its sections is on the map")
@@ -62,6 +62,18 @@ class Matching:
 
     def course(self, a: int, b: int) -> Course:
         return self.courses[a, b] if a < b else self.courses[b, a].reversed()
+
+    def _match(self) -> None:
+        self.section_causes: dict[Pair, str] = {}
+        self.courses: dict[Pair, Course] = {}
+        spans = list(self._spans())
+        with step(0, 0.7):
+            self.matched = self._chosen(spans)
+        self.marks = {key: each.site.mark for key, each in self.matched.items()}
+        with step(0.7, 1):
+            for span in counted(spans):
+                if cause := self._follow(span):
+                    self.section_causes.update((pair(*each), cause) for each in pairwise(span))
 
     def _place_junctions(self, sites: Sites) -> None:
         """Put a junction whose position is too poor between its two nearest neighbours."""
@@ -98,7 +110,11 @@ class Matching:
 
         def cost(own: Candidate, other: Candidate) -> float:
             route = self._routes.between(own.site, other.site)
-            return _OFFSET_WEIGHT * (own.cost + other.cost) + (route.cost if route else _NO_ROUTE_M)
+            offsets = sum(
+                c.cost * (_OFFSET_WEIGHT if c.is_well_placed else _POOR_OFFSET_WEIGHT)
+                for c in (own, other)
+            )
+            return offsets + (route.cost if route else _NO_ROUTE_M)
 
         def best(key: int) -> Candidate:
             return min(
@@ -132,7 +148,8 @@ class Matching:
         if is_given and abs(course.metres - earlier_m[-1]) > allowed_m:
             text = "The track on the map is {km:.1f} km long, and not the {given:.1f} km given"
             return tr(text, km=course.metres / 1000, given=earlier_m[-1] / 1000)
-        is_detour = course.metres > _DETOUR * self._routes.straight_m(first.site, last.site)
+        shortest_m = min(earlier_m[-1], self._routes.straight_m(first.site, last.site))
+        is_detour = course.metres > _DETOUR * shortest_m
         error_m = first.error_m + last.error_m
         if is_detour and not is_given and self._is_too_long(course, span, error_m):
             text = "The track on the map is {km:.1f} km long, too far for the trains' times"

@@ -148,7 +148,8 @@ def _surveyed(
     runs |= {route: Run(course, route[0], route[-1]) for route, course in direct.items()}
     order = sorted(runs, key=lambda key: runs[key].course.metres)
     names = {station.id: station.name for station in earlier.stations}
-    railway = mapped_railway(sites, [runs[key] for key in order], matching.marks, names)
+    stations = {key: each.site for key, each in matching.matched.items()}
+    railway = mapped_railway(sites, [runs[key] for key in order], matching.marks, names, stations)
     found = {
         key: tuple(route)
         for key, route in zip(order, railway.routes, strict=True)

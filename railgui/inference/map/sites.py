@@ -1,24 +1,28 @@
 """Stations on the tracks: which tracks each one has, and where trains stand on them."""
 
+import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from railgui.inference.map.cross_sections import PARALLEL, crossings, through_tracks
+from railgui.inference.map.cross_sections import PARALLEL, Crossings, crossings, through_tracks
 from railgui.inference.map.track_graph import TrackGraph, cross, dot, point_tree
 from railgui.model.map.features import MarkerKind
-from railgui.model.values import Floats
+from railgui.model.values import Flags, Floats
 
 _SAME_STATION_M = 700  # between stops of one name
 _BESIDE_TRACK_M = 250  # from a station's node to its track
 _OWN_STOP_M = 120  # from a station's node to a stop of another name, or of none
 _HALF_WIDTH_M = 150
 _SAME_TRACK_M = 3
+_SAME_LINE_M = 40
+_THROAT_M = 1200  # from the platforms to the last switch of a station
 _WIDEST_PLATFORM_M = 28  # a wider space between two tracks is the edge of a station
 
 
@@ -27,13 +31,19 @@ class Site:
     """A place on the line, at `mark`. `marks` has a spot on each track there.
 
     `tracks` counts those on which a train can stop or be passed. A site that the map does not name
-    has no `names`; otherwise the first is its usual one.
+    has no `names`; otherwise the first is its usual one. `stops` are the map's stop positions.
     """
 
     mark: float
     marks: tuple[float, ...]
     tracks: int
     names: tuple[str, ...] = ()
+    stops: tuple[float, ...] = ()
+
+    @property
+    def at_platforms(self) -> "Site":
+        """The site with only the tracks that have a stop position, if the map has any."""
+        return replace(self, marks=self.stops) if self.stops else self
 
 
 class _Stop(NamedTuple):
@@ -63,9 +73,12 @@ class Sites:
         found = []
         for stops in by_name.values():
             for group in self._groups(stops):
-                marks = [stop.mark for stop in group if stop.is_on_track] or [group[0].mark]
+                marks = [stop.mark for stop in group if stop.is_on_track]
                 names = tuple(dict.fromkeys(name for stop in group for name in stop.names))
-                found.append(replace(self._site(marks), names=names))
+                site = self._site(marks or [group[0].mark])
+                edges = graph.edge_at(site.marks)
+                own = np.array(site.marks)[np.isin(edges, graph.edge_at(marks))].tolist()
+                found.append(replace(site, names=names, stops=tuple(own)))
         return found
 
     def _stops(self) -> list[_Stop]:
@@ -139,15 +152,49 @@ class Sites:
                 & (self._is_for_trains[found.edge] | has_stop)
                 & ~np.isin(found.edge, list(marks))
             )
-            groups.append((int(found.counts(1)[0]), middle))
             # A track that ends before the cut is found by its stop.
             aside = cross(graph.heading_at(middle), xy - graph.xy_at(middle))
-            is_cut = (np.abs(aside[:, None] - found.aside) < _SAME_TRACK_M).any(axis=1)
+            is_at_stop = np.abs(aside[:, None] - found.aside) < _SAME_TRACK_M
+            is_cut = is_at_stop.any(axis=1)
+            is_own = np.isin(found.edge, with_stop) | is_at_stop[is_beside].any(axis=0)
+            groups.append((int(found.where(self._usable(found, is_own)).counts(1)[0]), middle))
             spots = np.concatenate([left[is_beside & ~is_cut], [middle], found.mark])
             marks = dict(zip(graph.edge_at(spots).tolist(), spots.tolist(), strict=True)) | marks
             left = left[~is_beside]
         tracks = max(1, sum(count for count, _ in groups))
         return Site(max(groups)[1], tuple(marks.values()), tracks)
+
+    def _usable(self, found: Crossings, has_stop: Flags) -> Flags:
+        """Whether a train can change between each track of a cut and the stops', at both ends.
+
+        With fewer than two stops, the running tracks of the line stand in for them.
+        """
+        graph, is_own = self.graph, has_stop
+        if has_stop.sum() < 2:
+            is_own = has_stop | (
+                graph.is_running[found.edge] & (np.abs(found.aside) < _SAME_LINE_M)
+            )
+        if is_own.all():
+            return is_own
+        headings = graph.heading_at(found.mark)
+        moves = 2 * found.edge + (dot(headings, headings[0]) < 0)
+        is_joined = np.ones(len(moves), bool)
+        for side in (moves, moves ^ 1):
+            reached = list(map(self._moves_ahead, side.tolist(), found.mark.tolist()))
+            own = set().union(*compress(reached, is_own))
+            is_joined &= [not own.isdisjoint(each) for each in reached]
+        return is_own | is_joined
+
+    def _moves_ahead(self, move: int, mark: float) -> set[int]:
+        """Return the moves that a train can begin between a spot and the end of a station there."""
+        graph, reached = self.graph, set[int]()
+        queue = [(abs(float(graph.mark[graph.move_starts[move ^ 1]]) - mark), move)]
+        while queue and queue[0][0] < _THROAT_M:
+            metres, move = heapq.heappop(queue)
+            for onward in set(graph.successors[move]) - reached:
+                reached.add(onward)
+                heapq.heappush(queue, (metres + float(graph.lengths[onward >> 1]), onward))
+        return reached
 
     def _middle(self, stops: Floats) -> float:
         """Return the spot, on a track like theirs, that is nearest to the middle of some stops."""

@@ -49,6 +49,11 @@ class TrackRoutes:
             self._known[a, b], self._known[b, a] = found, _reversed(found)
         return self._known[a, b]
 
+    def without_gaps(self, a: Site, b: Site, about_m: float) -> Course | None:
+        """Return the best course on unbroken track, if it is not much longer than `about_m`."""
+        found = self._search(a, b, longest=_SIDING * about_m + _WIDEST_GAP_M)
+        return found and found.course
+
     def _beyond_gap(self, move: int) -> list[tuple[int, float, float]]:
         """Return the moves that carry on ahead of a track's open end: with marks and costs."""
         graph = self._graph
@@ -66,7 +71,9 @@ class TrackRoutes:
         columns = 2 * edges + (facing < 0), marks, _GAP_COST_M + _YARD * metres
         return list(zip(*(each[first].tolist() for each in columns), strict=True))
 
-    def _search(self, a: Site, b: Site, may_skip: bool = False) -> TrackRoute | None:
+    def _search(
+        self, a: Site, b: Site, may_skip: bool = False, longest: float = 0
+    ) -> TrackRoute | None:
         """Search from `a`. If it `may_skip`, it also crosses the gaps that are left in the map."""
         graph, starts, factors = self._graph, self._starts, self._factors
         goals = defaultdict(list)
@@ -74,7 +81,7 @@ class TrackRoutes:
             goals[edge].append(mark)
         target = graph.xy_at(b.mark).tolist()
         radius = max(math.dist(target, xy) for xy in graph.xy_at(b.marks))
-        longest = _LONGEST_DETOUR * self.straight_m(a, b) + _ALLOWANCE_M
+        longest = longest or _LONGEST_DETOUR * self.straight_m(a, b) + _ALLOWANCE_M
         # An entry has: the estimate, the cost, the move, the marks from and to, the move before,
         # and whether it ends at a goal.
         queue: list[tuple[float, float, int, float, float, int, bool]] = []

@@ -1,5 +1,6 @@
 """Putting mapped values in the place of earlier ones, in the order given, mapped, seen, default."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
@@ -7,6 +8,7 @@ from typing import TypeVar
 
 from railgui.inference.map.mapped_railway import (
     MappedRailway,
+    line_tracks_at,
     with_mapped_crossover,
     with_mapped_tracks,
 )
@@ -64,13 +66,13 @@ def mapped_network(
         if old.section(*ends).tracks == 1 and (len(route) > 2 or new[ends].tracks > 1)
         for end in ends
     }
-    widest: dict[int, int] = {}
+    tracks_at = defaultdict(list)
     for section in sections:
         for end in (section.a, section.b):
-            widest[end] = max(widest.get(end, 1), section.tracks)
+            tracks_at[end].append(section.tracks)
     stations = (
-        _station(project, each, matching, railway, widest.get(each.id, 1), each.id in eased)
-        for each in old.stations
+        _station(project, s, matching, railway, line_tracks_at(tracks_at[s.id]), s.id in eased)
+        for s in old.stations
     )
     return Network((*stations, *railway.added), tuple(sections))
 
@@ -128,7 +130,7 @@ def _station(
     widest: int,
     is_eased: bool,
 ) -> Station:
-    """Return a station with its mapped values. `widest` is the most tracks of a section there."""
+    """Return a station with its mapped values. `widest` is the line's tracks through it."""
     key = station.id
     # Even where its place is uncertain, it stands for the loop there, which is not added.
     if key in railway.with_loop and station.tracks == 1 and "tracks" in station.assumed:

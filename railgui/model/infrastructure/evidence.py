@@ -189,7 +189,7 @@ _REASONS = {
     reason: (Certainty.MAPPED, sentence, sentence)
     for reason, sentence in {
         Reason.MAPPED_LENGTH: "Measured along the track on the map",
-        Reason.MAPPED_SPEED: "The highest speed limit that the map shows here",
+        Reason.MAPPED_SPEED: "The usual speed limit that the map shows here",
         Reason.MAPPED_CROSSOVER: "The map shows a crossover here",
         Reason.MAPPED_LOOP: "The map shows a passing loop here",
         Reason.MAPPED_JUNCTION: "The map shows a junction here",

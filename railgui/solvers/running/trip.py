@@ -146,10 +146,13 @@ def trip_over(
     network, stretches = project.network, []
     for position, (a, b) in enumerate(pairwise(route)):
         section = network.section(a, b)
-        limit = min(filter(None, (section.speed_kmh, (slow_kmh or {}).get(position))), default=None)
+        section_kmh = section.speed_kmh
         profile = project.physics.profile(network, a, b) or Profile()
         if not profile.limits and (mapped := project.geography.speed_limits(network, a, b)):
             profile = replace(profile, limits=mapped)
+            if section_kmh and section.is_mapped("speed_kmh"):  # which is only the usual limit
+                section_kmh = max(kmh for _, kmh in mapped)
+        limit = min(filter(None, (section_kmh, (slow_kmh or {}).get(position))), default=None)
         stretches.append(CourseSection(profile, 1000 * section.km, limit))
     return Trip(
         consist, tuple(stretches), tuple(map(network.name, route)), tuple(sorted(stops.items()))

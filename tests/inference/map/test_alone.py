@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 from railgui import api
@@ -9,6 +10,9 @@ from railgui.errors import InputError
 from railgui.model.edits.remove_station import remove_station
 from railgui.model.edits.split_section import split_section
 from railgui.model.edits.stations import new_station
+from railgui.model.infrastructure.router import Router
+from railgui.model.map.positions import offsets_m
+from railgui.model.station.edits import busiest_station
 from tests.data import opened
 from tests.maps import Drawing, known_rows, measured, position, sections_of
 
@@ -114,3 +118,56 @@ def test_a_half_hourly_service_on_the_branch_to_bedburg_crosses_at_its_loops():
     assert {project.network.section(*step).tracks for step in pairwise(route)} == {1}
     assert api.check(project)
     assert not api.check(api.apply(project, api.resolve(project, time_limit_s=2)))
+
+
+def test_each_side_of_a_triangle_near_a_station_is_kept(open_map):
+    drawing = Drawing().track(0, 6000).stops(A=0, B=6)
+    north = [(3000, y) for y in range(400, 4001, 100)]
+    drawing.way((2400, 0), (2600, 40), (2900, 250), *north)
+    drawing.way((3600, 0), (3400, 40), (3100, 250), north[0])
+    drawing.node(3000, 600, railway="stop", name="C").node(3000, 4000, railway="stop", name="D")
+    network = open_map(drawing).network
+    for ends, km in (("AB", 6), ("AC", 3.35), ("BC", 3.35)):
+        route = Router(network).shortest(*(network.find_station(end).id for end in ends))
+        assert sum(network.lengths_km(route)) == pytest.approx(km, abs=0.15)
+
+
+def test_a_branch_that_faces_away_from_a_station_gets_a_junction(open_map):
+    drawing = Drawing().track(0, 5000).stops(A=0, B=5)
+    drawing.way((4300, 0), (4500, 40), (4900, 300), (6900, 1800))
+    sections = sections_of(open_map(drawing.node(6900, 1800, railway="stop", name="C")))
+    assert sorted(km for km, _ in sections.values()) == pytest.approx([0.7, 3.2, 4.3], abs=0.25)
+    assert all("Junction" in name for name in sections)
+
+
+def test_a_park_railway_is_no_line(open_map):
+    drawing = Drawing().track(0, 5000).stops(A=0, B=5).track(0, 3000, 500, railway="narrow_gauge")
+    assert list(sections_of(open_map(drawing))) == ["A–B"]
+
+
+def test_the_speed_is_the_usual_one_on_the_tracks_with_the_platforms(open_map):
+    drawing = Drawing().track(0, 6000, y=10, maxspeed=250).stops(A=0, B=6)
+    drawing.track(0, 5700, maxspeed=100).track(5700, 6000, maxspeed=160)
+    assert open_map(drawing).network.sections[0].speed_kmh == 105
+
+
+def test_a_yard_beside_a_station_adds_no_tracks_to_it(open_map):
+    drawing = Drawing().track(0, 6000).stops(A=0, B=3, C=6).loop(2600, 3400, service="siding")
+    drawing.track(0, 6000, y=-45, usage="industrial")
+    for y in (-15, -25, -35):
+        drawing.way((2500, -45), (2600, y), (3400, y), (3500, -45), service="siding")
+    assert open_map(drawing).network.find_station("B").tracks == 2
+
+
+def test_cologne_has_its_main_lines_and_no_section_that_doubles_back():
+    project = opened("osm/cologne.osm.pbf")
+    network = project.network
+    assert network.name(busiest_station(project)) == "Köln Hauptbahnhof"
+    ends = (network.find_station(name).id for name in ("Horrem", "Köln Hauptbahnhof"))
+    route = Router(network).shortest(*ends)
+    assert "Köln-Nippes" not in map(network.name, route)
+    assert min(network.section(*step).tracks for step in pairwise(route)) >= 2
+    for ends, path in project.geography.paths.items():
+        points = path.at(np.linspace(0, 1, 2 + int(path.metres[-1] / 100)))
+        steps = offsets_m(points[:-1], points[1:])
+        assert ((steps[:-1] * steps[1:]).sum(axis=1) > 0).all(), network.section_name(*ends)

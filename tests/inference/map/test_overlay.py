@@ -1,5 +1,8 @@
 """Laying a map under a timetable."""
 
+import math
+
+import numpy as np
 import pytest
 
 from railgui import api
@@ -221,6 +224,7 @@ def test_the_moroccan_timetable_gains_no_conflict_and_loses_its_false_bypasses()
     assert not api.check(project)
     express = next(t for t in project.trains.values() if t.category == "Al Boraq")
     assert {"Mohammedia", "Rabat-Ville"} < set(route(project, express))
+    assert len(project.network.neighbours(project.network.find_station("Casa-Port").id)) == 1
 
 
 def test_a_stop_that_is_far_from_the_track_is_put_at_the_loop_nearby(timetable, lay):
@@ -229,3 +233,37 @@ def test_a_stop_that_is_far_from_the_track_is_put_at_the_loop_nearby(timetable, 
     assert [tracks for _, tracks in sections_of(project).values()] == [1, 1]
     assert 10.6 <= sections_of(project)["A–B"][0] <= 11.2
     assert project.network.find_station("B").tracks == 2
+
+
+@pytest.mark.parametrize(
+    ("place", "why"), [((10_000, 2500), "would lie 0.0 km from B"), ((15_000, 1200), "would pass")]
+)
+def test_a_terminus_whose_branch_is_not_on_the_map_keeps_its_values(timetable, lay, place, why):
+    trains = [*ONE_TRAIN, [("A", 600), ("T", 620)]]
+    before = timetable(trains, A=(0, 600), B=(10_000, 600), C=(20_000, 600), T=place)
+    found = lay(before, line())
+    assert [(each.place, why in each.why) for each in found.unmatched] == [("T", True)]
+    assert sections_of(found.project)["A–T"] == sections_of(before)["A–T"]
+    assert route(found.project, found.project.trains[1]) == [*"ABC"]
+    assert sorted(found.uncertain) == [*"ABC"]
+
+
+def test_the_summary_says_when_more_trains_are_excused(timetable, lay):
+    # The express had a line of its own. On the map it runs a minute behind the stopping train.
+    trains = [[("A", 480), ("B", 500)], [("A", 481), ("C", 521)]]
+    before = timetable(trains, B=(10_000, 10_000))
+    curve = (
+        (round(10_000 - 10_000 * math.cos(a)), round(10_000 * math.sin(a)))
+        for a in np.linspace(0, math.pi, 41)
+    )
+    found = lay(before, Drawing().way(*curve))
+    assert found.excused_pairs == (0, 1)
+    assert "excused as published: 1 instead of 0." in api.report(found).text
+
+
+def test_the_usual_speed_does_not_hide_a_faster_stretch_from_the_running_solver(timetable, lay):
+    drawing = Drawing().track(0, 6000, maxspeed=40).track(6000, 10_000, maxspeed=120)
+    project = lay(timetable([[("A", 480), ("B", 500)]]), drawing).project
+    assert project.network.sections[0].speed_kmh == 55
+    result = api.run(project, project.trains[1].number)
+    assert api.report(result).data["least_time_s"] < 6 / 40 * 3600 + 4 / 55 * 3600
