@@ -5,8 +5,6 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import accumulate, groupby, pairwise
 
-import networkx as nx
-
 from railgui.inference.map.corridors import Corridors, without_returns
 from railgui.inference.network.sections import Pair, pair
 
@@ -158,20 +156,29 @@ class Skeleton:
         return self.sections[pair(a, b)][:: 1 if a < b else -1]
 
     def _drop_small_railways(self) -> None:
-        graph = nx.Graph(list(self.sections))
-        for places in nx.connected_components(graph) if self._stations else ():
+        sides = self._neighbours()
+        left = set(sides) if self._stations else set()
+        while left:
+            places = [left.pop()]
+            for place in places:
+                places += sides[place] & left
+                left -= sides[place]
             if self._stations.isdisjoint(places):
-                own = [pair(*ends) for ends in graph.edges(places)]
+                own = {pair(place, side) for place in places for side in sides[place]}
                 if sum(self._metres(self.sections[ends]) for ends in own) < _SHORTEST_RAILWAY_M:
                     for ends in own:
                         del self.sections[ends]
 
-    def _drop_needless_places(self) -> None:
-        """Remove the junctions at which, with short second lines gone, nothing branches."""
+    def _neighbours(self) -> dict[int, set[int]]:
         neighbours: dict[int, set[int]] = defaultdict(set)
         for a, b in self.sections:
             neighbours[a].add(b)
             neighbours[b].add(a)
+        return neighbours
+
+    def _drop_needless_places(self) -> None:
+        """Remove the junctions at which, with short second lines gone, nothing branches."""
+        neighbours = self._neighbours()
         waiting = sorted(neighbours)
         while waiting:
             place = waiting.pop()
