@@ -7,6 +7,7 @@ in a folder that it names. `test_fuzzing.py` is a short run with fixed seeds.
 """
 
 import io
+import json
 import random
 import shutil
 import signal
@@ -24,8 +25,9 @@ import pytest
 from railgui import api
 from railgui.errors import InputError
 from railgui.formats import registry
+from railgui.formats.displib.json_files import read_problem
 from railgui.model.validation import validate
-from tests.data import DATA, data_file
+from tests.data import DATA, data_file, opened
 from tests.formats.cif import extracts
 from tests.formats.damage import damaged_bytes
 from tests.formats.netex import deliveries
@@ -34,6 +36,12 @@ from tests.formats.samples import OUDIA, QETRC, SHEET
 
 MEMORY_CAP_BYTES = 4 << 30
 HANG_S = 30
+DISPLIB = {
+    "trains": [
+        [{"start_ub": 0, "resources": [{"resource": "a"}], "successors": [1]}, {"successors": []}]
+    ],
+    "objective": [{"type": "op_delay", "train": 0, "operation": 1, "threshold": 5, "coeff": 1}],
+}
 
 
 def _files(path):
@@ -75,6 +83,8 @@ SAMPLES = {
     "records": lambda: [_first_lines("records/norwich-london-2018.csv", 40)],
     "physics": lambda: _public("railtoolkit/*/*.yaml", "ttobench/*/*.json"),
     "map": lambda: _public("osm/gifhorn*"),
+    "realtime": lambda: _public("realtime/caltrain-2026/tripupdates.pb"),
+    "displib": lambda: [{"a.displib": json.dumps(DISPLIB, indent=1).encode()}],
 }
 
 
@@ -117,8 +127,13 @@ def _damaged_file(rng, content):
 def outcome(path):
     """Open a source as the window does, and return "read" or "refused"."""
     try:
-        registry.survey(path)
-        project = registry.read(path)
+        if path.suffix == ".displib":
+            return "read" if read_problem(path).trains else "refused"
+        if path.suffix == ".pb":
+            project = api.read_feed(opened("realtime/caltrain-2026/static.zip"), path).project
+        else:
+            registry.survey(path)
+            project = registry.read(path)
     except InputError as error:
         assert not isinstance(error.__context__, MemoryError)
         return "refused"
