@@ -1,7 +1,7 @@
 """Holds each run whose automatic report is overdue at that point, until now."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from railgui.model.timetable.edited_trains import with_changes
 from railgui.model.timetable.train import DayState, Overdue, Train, run_id
 
 # Reports are often to the minute, and take a moment to come.
-_GRACE_S = MINUTE
+GRACE_S = MINUTE
 
 
 def typed_counts(entries: Iterable[tuple[int, LogEntry]]) -> Counter[int]:
@@ -35,8 +35,13 @@ def overdue_runs(
     entries: Iterable[tuple[int, LogEntry]],
     day: OperatingDay,
     now: int | None,
+    overdue_since: Callable[[Train, int], int | None],
 ) -> dict[int, Overdue]:
-    """Return the overdue report of each run, by its id. A run reported only by hand has none."""
+    """Return the overdue report of each run, by its id. A run reported only by hand has none.
+
+    A decision that puts an overdue event later brings no news of the train. So `overdue_since`
+    says when a run's event was due before that.
+    """
     if now is None or not (day.feed or day.recorded):
         return {}
     # Once a feed has stopped, its trains go on from where they were held.
@@ -45,23 +50,37 @@ def overdue_runs(
         train
         for train in trains.values()
         if (span := train.unless_overdue.span)[1] >= now - GIVEN_UP_S
-        and (span[0] < now or train.actual_times)
+        and (min(span[0], train.planned.span[0]) < now or train.actual_times)
         and not train.cancelled
     ]
     if not runs:
         return {}
     reports = RunReports(runs, couplings, typed_counts(entries))
     awaited = reports.awaited(day, now)
-    late = (awaited >= 0) & (reports.due[awaited] <= now - _GRACE_S)
-    events = awaited[late & (reports.automatic | (reports.last_report < 0))]
+    due = reports.due
+    is_automatic = (awaited >= 0) & (reports.automatic | (reports.last_report < 0))
+    for at in np.flatnonzero(is_automatic).tolist():
+        run, event = runs[at], awaited[at]
+        if run.calls is not run.planned:
+            since = overdue_since(run, int(event - reports.starts[at]))
+            due[event] = due[event] if since is None or now - since > GIVEN_UP_S else since
+    events = awaited[is_automatic & (due[awaited] <= now - GRACE_S)]
+    since_of = dict(zip(reports.leader[events].tolist(), due[events].tolist(), strict=True))
     # Coupled portions are held together, each at the first of its events that is overdue.
     events = np.flatnonzero(np.isin(reports.leader, reports.leader[events]))[::-1]
     found = {}
     for event, at in zip(events, reports.starts.searchsorted(events, "right") - 1, strict=True):
         run, (position, departs) = runs[at], divmod(int(event - reports.starts[at]), 2)
         if run.unless_overdue.span[1] + GIVEN_UP_S <= LATEST:
-            found[run.id] = Overdue(*list(run.calls.positions)[position], bool(departs), now)
+            call, since = list(run.calls.positions)[position], since_of[reports.leader[event]]
+            found[run.id] = Overdue(*call, bool(departs), since, now)
     return found
+
+
+def overdue_since_as_held(run: Train, event: int) -> int | None:
+    """Return since when an event has been overdue, if the run is held there already."""
+    report = run.day_state and run.day_state.overdue
+    return report.since if report and run.overdue_event == event else None
 
 
 def with_overdue(

@@ -4,6 +4,7 @@ import datetime
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import groupby, islice
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from railgui.model.clock import DAY, HOUR, LATEST
 from railgui.model.days.feed_record import FactKind, FeedRun
 from railgui.model.days.feed_runs import feed_runs, with_running
 from railgui.model.days.items import across_days, days_later, fits, items_of, trains_in, with_items
-from railgui.model.days.overdue import overdue_runs, with_overdue
+from railgui.model.days.overdue import GRACE_S, overdue_runs, with_overdue
 from railgui.model.days.plan_span import plan_span
 from railgui.model.days.record import (
     NOT_RECORDED,
@@ -363,7 +364,8 @@ def laid_over(
     if now is None and day.latest_recorded is not None:
         now = min(max(0, day.latest_recorded) + 1, LATEST)
     if record.now is not None or _is_unfinished(trains, now):
-        overdue = overdue_runs(trains, couplings, entries, record, now)
+        since = partial(_overdue_when_decided, day.runs, past, _decision_times(entries))
+        overdue = overdue_runs(trains, couplings, entries, record, now, since)
         trains = with_overdue(trains, overdue, previous.trains)
     if failures := [item for item in items if isinstance(item, Closure) and trains_in(item)]:
         old, held = previous.trains, with_standstills(project.network, trains, failures, couplings)
@@ -380,6 +382,37 @@ def laid_over(
     return replace(
         shown, name=scenario.name, days=scenario.days, source=source, frozen=scenario.frozen
     )
+
+
+def _decision_times(entries: list[tuple[int, LogEntry]]) -> dict[int, list[int | None]]:
+    """Return when each of a run's `RunHistory.changes` was made, by the id of the run."""
+    found = defaultdict(list)
+    for offset, entry in entries:
+        time = None if entry.time is None else entry.time + offset * DAY
+        for change in entry.changes:
+            found[run_id(change.run, offset)].append(time)
+    return found
+
+
+def _overdue_when_decided(
+    plan: Mapping[int, Train],
+    past: dict[int, RunHistory],
+    decided_at: dict[int, list[int | None]],
+    run: Train,
+    event: int,
+) -> int | None:
+    """Return when an event was due before the first decision that found it overdue, if any did."""
+    reported = max(run.actual_times.values(), default=-LATEST)
+    for count, time in enumerate(decided_at.get(run.id, ())):
+        if time is not None and time > reported:
+            history = past[run.id]._replace(changes=past[run.id].changes[:count])
+            before = replayed(run.id, plan.get(run.id), history, plan)
+            end = event // 2 + 1
+            if before and before.calls.stations[:end] == run.calls.stations[:end]:
+                call = before.expected[end - 1]
+                if (due := call.departure if event % 2 else call.arrival) <= time - GRACE_S:
+                    return due
+    return None
 
 
 def _is_unfinished(runs: Mapping[int, Train], now: int | None) -> bool:

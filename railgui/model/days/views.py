@@ -17,12 +17,12 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.days.filing import Remark, filed
 from railgui.model.days.items import days_later
-from railgui.model.days.overdue import overdue_runs, with_overdue
+from railgui.model.days.overdue import overdue_runs, overdue_since_as_held, with_overdue
 from railgui.model.days.overlay import entries_in_force, histories, laid_over
 from railgui.model.operations.closure import Restriction
 from railgui.model.project import Mode, Project
 from railgui.model.timetable.calendar import Calendar
-from railgui.model.timetable.train import day_of
+from railgui.model.timetable.train import Overdue, day_of
 
 _NO_REMARK = Remark()
 # Neighbouring dates must exist too.
@@ -92,8 +92,10 @@ def with_now(view: Project, now: int) -> Project:
     if not (source and source.has_neighbours and (day.feed or day.recorded)):
         return replace(view, now=now)
     trains, shown = scenario.trains, source.shown
+    overdue: dict[int, Overdue | None]
     overdue = dict.fromkeys(k for k, t in trains.items() if t.day_state and t.day_state.overdue)
-    overdue |= overdue_runs(trains, view.couplings, entries_in_force(view, scenario), day, now)
+    entries = entries_in_force(view, scenario)
+    overdue |= overdue_runs(trains, view.couplings, entries, day, now, overdue_since_as_held)
     if (held := with_overdue(trains, overdue, {})) is not trains:
         as_filed = held if shown.trains is trains else with_overdue(shown.trains, overdue, held)
         source = replace(source, shown=replace(shown, trains=as_filed))

@@ -67,11 +67,12 @@ class Standstill(NamedTuple):
 
 
 class Overdue(NamedTuple):
-    """A report that has not come by the time `until`, so the event is no earlier than that."""
+    """A report that has been due from `since` to `until`, so the event is no earlier than that."""
 
     station: int
     visit: int
     departs: bool
+    since: int
     until: int
 
 
@@ -170,13 +171,12 @@ class Train:
     def expected(self) -> Calls:
         """The calls with the reports: as the train has run, and then as late as it is."""
         calls, event = self.unless_overdue, self.overdue_event
-        if event is None:
+        if event is None or not (report := self.day_state and self.day_state.overdue):
             return calls
         # At its origin a late train appears late; it does not stand there in the meantime.
         if event == 1 and not self.actual_times:
-            return calls.shifted(self.overdue_s)
-        time = calls.table[:, TIMES].item(event) + self.overdue_s
-        return _held(calls, calls, {event: time})
+            return calls.shifted(max(0, report.until - calls[0].departure))
+        return _held(calls, calls, {event: report.until})
 
     @cached_property
     def unless_overdue(self) -> Calls:
@@ -186,21 +186,20 @@ class Train:
 
     @property
     def overdue_event(self) -> int | None:
-        """The event at which the run is held because its report is overdue, if there is one."""
+        """The event whose report is overdue, unless a standstill explains that."""
         if not (report := self.day_state and self.day_state.overdue):
             return None
         event = 2 * self.calls.positions.get(report[:2], -1) + report.departs
         is_ahead = event > max(self.actual_times, default=0)
-        is_late = is_ahead and self.unless_overdue.table[:, TIMES].item(event) < report.until
-        return event if is_late else None
+        stands = any(time >= report.until for time in self.not_before.values())
+        return event if is_ahead and not stands else None
 
     @property
     def overdue_s(self) -> int:
         """For how long the report of the `overdue_event` has been due, or 0."""
-        event, report = self.overdue_event, self.day_state and self.day_state.overdue
-        if event is None or not report:
+        if self.overdue_event is None or not (report := self.day_state and self.day_state.overdue):
             return 0
-        return report.until - int(self.unless_overdue.table[:, TIMES].item(event))
+        return report.until - max([report.since, *self.not_before.values()])
 
     @cached_property
     def standstills(self) -> dict[int, Standstill]:

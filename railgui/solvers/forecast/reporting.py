@@ -53,7 +53,8 @@ def reporting_of(view: Project, events: Events, now: int) -> Reporting:
     fixed |= (shown < now) & (events.number < past_until[events.owner])
     origins = events.starts[:-1]
     fixed[origins] = fixed[origins + 1] | reported[origins]
-    overdue_s = (now - reports.due[awaited]).clip(0) * (awaited >= 0)
+    held_s = [train.overdue_s for train in events.trains]
+    overdue_s = np.maximum(now - reports.due[awaited], held_s) * (awaited >= 0)
     earliest = np.where(fixed, shown, _announced(events))
     return Reporting(now, fixed, earliest, last_report, awaited, overdue_s)
 

@@ -8,6 +8,7 @@ import numpy as np
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_time
 from railgui.model.days.known import known_at
+from railgui.model.days.overdue import GRACE_S
 from railgui.model.days.overlay import entries_in_force
 from railgui.model.project import Project
 from railgui.model.values import Flags, Ints
@@ -82,7 +83,7 @@ def _forecast(traffic: Traffic, own: OwnRunning, result: Forecast) -> Forecast:
     origins = events.starts[:-1][~known.fixed[events.starts[:-1]]]
     for times in (expected, low, high):
         times[origins] = times[origins + 1] - (events.booked[origins + 1] - events.booked[origins])
-    is_overdue = events.greatest(own.overdue) > 0
+    is_overdue = (events.greatest(own.overdue) > 0) | (known.overdue_s >= GRACE_S)
     fields = {
         "starts": events.starts,
         "past": np.add.reduceat(known.fixed, events.starts[:-1], dtype=np.int64),

@@ -7,6 +7,7 @@ import pytest
 from railgui import api
 from railgui.model.clock import format_time
 from railgui.model.clock import parse_time as t
+from railgui.model.days.failures import failure
 from railgui.model.days.filing import Remark
 from railgui.model.days.known import known_at
 from railgui.model.days.overdue import overdue_words
@@ -52,6 +53,17 @@ def test_the_checker_and_resolve_see_the_train_where_it_is_held():
     resolved = day_view(api.apply(view, api.resolve(view)))
     assert not len(check(resolved))
     assert resolved.trains[1].expected[1].departure > t("8:22")
+    for later in (resolved, with_now(resolved, t("8:22:20")), at(resolved, "8:22:20")):
+        assert overdue_words(later, later.trains[1]) == "11 min overdue to leave Birch"
+
+
+def test_a_train_that_was_held_in_time_or_has_failed_is_not_overdue():
+    day = recorded(MEET, "1 A -8:00", "1 B 8:10-", "2 C -8:00", "2 B 8:10-8:12")
+    held = day_view(shift_futures(at(day, "8:11"), [1], 600))
+    assert [at(held, now).trains[1].overdue_s for now in ("8:20", "8:25")] == [0, 180]
+    view = at(day, "8:15")
+    failed = failure(view, view.trains[1], until=t("8:30")).applied(view)
+    assert [at(failed, now).trains[1].overdue_s for now in ("8:20", "8:35")] == [0, 300]
 
 
 def test_a_move_by_hand_counts_from_where_the_train_is_held():
