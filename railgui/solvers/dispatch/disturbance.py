@@ -89,6 +89,7 @@ class Disturbance:
     - `unsettled`: stages that must end up free of all conflicts. Other stages may stay as they are.
     - `deadlocks`: conflicts that could only be cleared by moving a locked or held train.
     - `unmended`: certain or new conflicts that lie in the past, or that no retiming can clear.
+    - `passable`: runs of overdue trains that began in a conflict, and so block no other train.
 
     `applied` is the project to change, if the one checked has measures added or its earlier answers
     taken back. On a day, findings from `until` on are those of later days, and only must not get
@@ -107,6 +108,7 @@ class Disturbance:
         self._past_events: dict[int, int] = {}
         self.now = self.project.now or 0
         self.unsettled: set[TrainStage] = set()
+        self.passable: set[TrainStage] = set()
         self._excused: dict[int, set[int]] = defaultdict(set)
         self.deadlocks: list[Conflict] = []
         self.unmended: list[Conflict] = []
@@ -182,12 +184,14 @@ class Disturbance:
             for stage in stages
             if self._has_happened(*stage) and self._is_past(finding, stages)
         }
+        self.passable.update(filter(self._is_overdue_on_own_track, begun_in_conflict))
         for row, (finding, stages) in enumerate(findings):
             unfinished = [
                 s for s in stages if s not in begun_in_conflict and not self._has_ended(s)
             ]
             movable = [stage_key for stage_key in unfinished if not self.is_fixed(stage_key[0])]
             unmendable = past[row] or not unfinished or self._is_independent_of_time(finding)
+            unmendable |= not self.passable.isdisjoint(stages)
             if movable and not unmendable and self._must_be_cleared(finding, stages):
                 self.unsettled.update(movable)
                 continue
@@ -196,6 +200,21 @@ class Disturbance:
                 conflicts = self.unmended if unmendable else self.deadlocks
                 conflicts.append(describe(self.project, found, row))
         return before != (len(self.unsettled), len(self._tolerated))
+
+    def _is_overdue_on_own_track(self, stage_key: TrainStage) -> bool:
+        """Whether a stage is a run whose end is overdue, on a track that no opposing train uses.
+
+        A stage that began in a conflict must otherwise keep its end. But that end is now for every
+        overdue train, and they cannot all arrive at once.
+        """
+        train, stage = self.project.trains[stage_key[0]], stage_key[1]
+        if stage % 2 == 0 or train.overdue_event != stage + 1:
+            return False
+        ends = train.calls.stations[stage // 2 : stage // 2 + 2]
+        is_closed = any(
+            {each.a, each.b} == {*ends} and each.end > self.now for each in self.project.closures
+        )
+        return self.project.network.section(*ends).tracks > 1 and not is_closed
 
     def new_findings(self, after: Check) -> Findings:
         """Return the findings of a checked proposal that are new, or worse than before."""

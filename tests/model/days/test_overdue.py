@@ -84,3 +84,12 @@ def test_a_train_goes_on_once_its_feed_has_stopped():
     assert times(at(day, "8:15")) == "08:00 08:15 08:16 08:26"
     assert times(at(day, "8:25")) == "08:00 08:19 08:20 08:30"
     assert arrivals(day, "8:25") == {"1 C": "08:30"}
+
+
+def test_resolve_separates_overdue_trains_that_followed_each_other_too_closely():
+    line = railway(station={"tracks": 2})
+    line = with_trains(line, "A 8:00, B 8:10-8:11, C 8:21", "A 8:05, B 8:15-8:16, C 8:26")
+    view = known_at(recorded(line, "1 A -8:04", "2 A -8:05"), t("8:30"))
+    resolved = day_view(api.apply(view, api.resolve(view)))
+    leaves = sorted(resolved.trains[key].expected[1].departure for key in (1, 2))
+    assert leaves[0] >= t("8:31") and leaves[1] - leaves[0] >= line.network.sections[1].headway_s

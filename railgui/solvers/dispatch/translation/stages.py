@@ -29,6 +29,8 @@ def job_of(
             options = [StageOption((), ANY_TIME[0], stops, 0)]
         else:
             options = runs.options(stage // 2) if stage % 2 else stays.options(stage // 2)
+        if stage in train_job.passable:
+            options = [option._replace(uses=()) for option in options]
         settled.append(stage not in train_job.unsettled)
         layers.append(
             _current_option_first(stays, runs, stage, options) if settled[-1] else options

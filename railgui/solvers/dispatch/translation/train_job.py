@@ -75,6 +75,7 @@ class TrainJob:
     limits_waiting: bool
     open_platforms: frozenset[int]
     placeholders: dict[int, Owner] = field(default_factory=dict)
+    passable: frozenset[int] = frozenset()  # see `Disturbance`
     followers: dict[int, list[tuple["TrainJob", int]]] = field(default_factory=dict)
     stage_copies: dict[int, tuple[DayCopy, ...]] = field(default_factory=dict)
     shared_stays: dict[int, SharedStay] = field(default_factory=dict)

@@ -72,6 +72,7 @@ class _Inputs(NamedTuple):
     fixed: bool
     pinned: bool
     unsettled: frozenset[int]
+    passable: frozenset[int]
     earliest_times: tuple[tuple[int, int], ...]
     ordering_uses: tuple[tuple[int, Use], ...]
     tracks: tuple[tuple[int, int], ...]
@@ -213,6 +214,7 @@ class Translator:
             self.disturbance.is_fixed(key),
             key in self._pinned,
             frozenset(self._unsettled.get(key, ())),
+            frozenset(stage for train, stage in self.disturbance.passable if train == key),
             tuple(self._earliest.get(key, {}).items()),
             tuple(self._ordering_uses.get(key, ())),
             tuple(self._source.assigned_tracks(self.slack).get(key, {}).items()),
@@ -254,6 +256,7 @@ class Translator:
             least_dwells(self.project, train),
             self._limits_waiting,
             inputs.open_platforms,
+            passable=inputs.passable,
         )
 
     def _copies(self, train: Train) -> tuple[DayCopy, ...]:
