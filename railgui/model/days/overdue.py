@@ -72,8 +72,9 @@ def overdue_runs(
     for event, at in zip(events, reports.starts.searchsorted(events, "right") - 1, strict=True):
         run, (position, departs) = runs[at], divmod(int(event - reports.starts[at]), 2)
         if run.unless_overdue.span[1] + GIVEN_UP_S <= LATEST:
-            call, since = list(run.calls.positions)[position], since_of[reports.leader[event]]
-            found[run.id] = Overdue(*call, bool(departs), since, now)
+            station, visit = list(run.calls.positions)[position]
+            since = since_of[reports.leader[event]]
+            found[run.id] = Overdue(station, visit, bool(departs), since, now)
     return found
 
 

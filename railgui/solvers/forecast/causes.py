@@ -106,7 +106,7 @@ def expected_conflicts(forecast: Forecast) -> list[ExpectedConflict]:
     by = by.clip(forecast.now)
     second = np.where(reason < Reason.CLOSURE, other, event)
     both = starts.searchsorted(np.column_stack([event, second]), "right") - 1
-    unsure = (forecast.overdue_s[both] >= _UNSURE_S).any(axis=1)
+    unsure = np.maximum(*forecast.overdue_s[both].T) >= _UNSURE_S
     order = np.lexsort((-waits[:, 1], by, unsure))
     columns = by, np.array(forecast.runs, np.int64)[both], waits, ~unsure
     return [
