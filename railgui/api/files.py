@@ -17,7 +17,7 @@ from railgui.formats.common.options import (
     SheetForm,
     SheetShape,
 )
-from railgui.formats.common.text_encoding import known_encoding
+from railgui.formats.common.text.text_encoding import known_encoding
 from railgui.i18n import tr
 from railgui.model.days.views import dates_with_trains, day_shown, plan_view
 from railgui.model.edits.publishing import with_agency, with_coordinates

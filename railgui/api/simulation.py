@@ -16,7 +16,7 @@ from railgui.solvers.simulation.days import Estimate
 from railgui.solvers.simulation.primary import assumed_delays
 from railgui.solvers.simulation.request import (
     DEFAULT_DAYS,
-    Difference,
+    FigureDifference,
     Figures,
     Simulation,
     SimulationRequest,
@@ -122,7 +122,7 @@ def _figures(figures: Figures) -> dict[str, object]:
     }
 
 
-def _difference(change: Difference) -> dict[str, object]:
+def _difference(change: FigureDifference) -> dict[str, object]:
     return {
         "punctuality": change.punctuality.mean,
         "punctuality_interval": _interval(change.punctuality),

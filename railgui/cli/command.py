@@ -15,7 +15,7 @@ from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.formats.common.dates import date_ignored_words
 from railgui.formats.common.options import Clock, DistanceUnit, Letters, is_guess
-from railgui.formats.common.text_encoding import known_encoding
+from railgui.formats.common.text.text_encoding import known_encoding
 from railgui.i18n import tr
 from railgui.model.days.views import solver_view
 from railgui.model.project import Project

@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from railgui.controller.document import Change, Document
 from railgui.controller.selection import Selection
-from railgui.formats.gtfs_realtime.recorder import Outcome, Recorder, local_time
+from railgui.formats.gtfs_realtime.recorder import Recorder, SnapshotSummary, local_time
 from railgui.formats.gtfs_realtime.snapshot import FeedError, Snapshot
 from railgui.formats.gtfs_realtime.sources import FileSource, Source
 from railgui.garbage_collector import collector_paused
@@ -77,7 +77,7 @@ class LiveFeed(QObject):
         self._document, self._selection = document, selection
         self.read_clock: Callable[[], float] = time.time
         self.source: Source | None = None
-        self.outcome: Outcome | None = None
+        self.outcome: SnapshotSummary | None = None
         self.advanced_at: float | None = None
         self.error = ""
         self.interval_s = INTERVAL_S

@@ -20,9 +20,9 @@ from railgui.formats import (
     tables,
     ttobench,
 )
-from railgui.formats.common.encoding_choice import EncodingChoice
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.source import Source
+from railgui.formats.common.text.encoding_choice import EncodingChoice
 from railgui.formats.gtfs import Survey
 from railgui.i18n import tr
 from railgui.inference.railway import infer_railway

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 from railgui import progress
 from railgui.errors import InputError
 from railgui.formats.common.dates import most_trains_a_day, on_chosen_date
-from railgui.formats.common.encoding_choice import encoding_choice
 from railgui.formats.common.operating_day import with_operating_day
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.size_limits import MOST_STATIONS, MOST_TRAINS, require_at_most
 from railgui.formats.common.source import Source
-from railgui.formats.common.text_encoding import unicode_encoding
+from railgui.formats.common.text.encoding_choice import encoding_choice
+from railgui.formats.common.text.text_encoding import unicode_encoding
 from railgui.formats.project_file.reader import read_project
 from railgui.formats.project_file.writer import write_project
 from railgui.garbage_collector import collector_paused

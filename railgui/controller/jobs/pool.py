@@ -15,7 +15,7 @@ from railgui.controller.jobs.project_delta import ProjectDelta
 from railgui.controller.jobs.worker import (
     Failure,
     InterimResult,
-    Progress,
+    JobProgress,
     Solver,
     compile_kernels,
     serve,
@@ -176,9 +176,9 @@ class _Worker:
                 delta = ProjectDelta.between(known, job.project)
                 self._pipe.send_bytes(_pickled((delta, job.solver, job.request)))
                 known = job.project
-                while isinstance(answer := self._pipe.recv(), InterimResult | Progress):
+                while isinstance(answer := self._pipe.recv(), InterimResult | JobProgress):
                     job.waiting = False
-                    if isinstance(answer, Progress):
+                    if isinstance(answer, JobProgress):
                         job.percent = answer.percent
                     else:
                         self._pipe.send(job.wanted)

@@ -51,7 +51,7 @@ class InterimResult:
 
 
 @dataclass(frozen=True)
-class Progress:
+class JobProgress:
     """How much of a long job is done. The window does not reply."""
 
     percent: int
@@ -68,7 +68,7 @@ def serve(pipe: Pipe) -> None:
             project = delta.applied_to(project)
             try:
                 traffic = traffic.updated(project)
-                with progress.reported_to(lambda percent: pipe.send(Progress(percent))):
+                with progress.reported_to(lambda percent: pipe.send(JobProgress(percent))):
                     answer = _stream_results(solver(traffic, request), pipe)
             except InputError as error:
                 answer = Failure(str(error))

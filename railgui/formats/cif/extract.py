@@ -9,10 +9,10 @@ from railgui.formats.cif import records
 from railgui.formats.cif.locations import Locations
 from railgui.formats.cif.records import AssociationRecord, Schedule
 from railgui.formats.common.faults import Faults
-from railgui.formats.common.journey_plan import MOST_JOURNEYS
-from railgui.formats.common.journeys import CallList
 from railgui.formats.common.size_limits import require_at_most
-from railgui.formats.common.streamed_text import TooLargeError
+from railgui.formats.common.text.streamed_text import TooLargeError
+from railgui.formats.common.trains.journey_plan import MOST_JOURNEYS
+from railgui.formats.common.trains.journeys import CallList
 from railgui.i18n import listing, tr
 from railgui.model.clock import HOUR
 

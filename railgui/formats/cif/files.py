@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from railgui.errors import InputError
 from railgui.formats.common.source import Source, Stream, streams
-from railgui.formats.common.streamed_text import first_text, text_pieces
+from railgui.formats.common.text.streamed_text import first_text, text_pieces
 
 # Comments, and then a header, a timing point, an association or a schedule.
 _START = re.compile(

@@ -11,10 +11,10 @@ from railgui.formats.cif.files import cif_files, lines, station_files
 from railgui.formats.cif.precedence import in_force
 from railgui.formats.cif.records import CANCELLATION, Schedule, label_of, other_mode
 from railgui.formats.cif.sections import railway_of
-from railgui.formats.common.journey_plan import JourneyPlan
-from railgui.formats.common.journeys import Association, Journey, Tie
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.source import Source, streams
+from railgui.formats.common.trains.journey_plan import JourneyPlan
+from railgui.formats.common.trains.journeys import Association, Journey, Tie
 from railgui.i18n import listing, tr, tr_count
 from railgui.inference.report import update_note
 from railgui.model.project import Project

@@ -8,7 +8,7 @@ from sys import intern
 from typing import NamedTuple
 
 from railgui.errors import InputError
-from railgui.formats.common.journeys import CallList, Tie
+from railgui.formats.common.trains.journeys import CallList, Tie
 from railgui.i18n import tr
 from railgui.model.clock import HOUR, MINUTE
 from railgui.model.timetable.boarding import NOT_PUBLIC, Access, Boarding, StopRules

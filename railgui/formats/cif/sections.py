@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railgui.formats.common.journey_plan import Railway, pattern_samples
-from railgui.formats.common.journeys import Journey
+from railgui.formats.common.trains.journey_plan import Railway, pattern_samples
+from railgui.formats.common.trains.journeys import Journey
 from railgui.i18n import tr
 from railgui.inference.earth import points_at
 from railgui.inference.network.lines import one_way_parts

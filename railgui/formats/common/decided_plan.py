@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from railgui.formats.common.variants import DatedTies, scenario_of
+from railgui.formats.common.trains.variants import DatedTies, scenario_of
 from railgui.model.days.items import trains_in
 from railgui.model.days.overlay import as_train
 from railgui.model.days.record import DECIDED_FIELDS

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 from railgui.errors import InputError
 from railgui.formats.common.colours import coloured_categories
-from railgui.formats.common.numbering import distinct_numbers
-from railgui.formats.common.section_lengths import with_estimated_lengths
+from railgui.formats.common.railway.section_lengths import with_estimated_lengths
+from railgui.formats.common.railway.station_names import normalised_name
+from railgui.formats.common.railway.union_find import UnionFind
 from railgui.formats.common.size_limits import MOST_STATIONS, MOST_TRAINS, require_at_most
-from railgui.formats.common.station_names import normalised_name
-from railgui.formats.common.union_find import UnionFind
+from railgui.formats.common.trains.numbering import distinct_numbers
 from railgui.i18n import listing, tr
 from railgui.inference.network.bypasses import sections_by_time
 from railgui.inference.network.lines import derive_lines

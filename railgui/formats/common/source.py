@@ -14,7 +14,7 @@ from typing import IO, Any, NamedTuple, TypeVar
 
 from railgui.errors import InputError
 from railgui.formats.common.size_limits import LARGEST_FILE_BYTES
-from railgui.formats.common.text_encoding import Decoder
+from railgui.formats.common.text.text_encoding import Decoder
 from railgui.i18n import listing, tr
 
 T = TypeVar("T")

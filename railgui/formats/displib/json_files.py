@@ -8,7 +8,7 @@ import msgspec
 from railgui.errors import InputError
 from railgui.formats.common.atomic import write_atomically
 from railgui.formats.common.source import Source
-from railgui.formats.common.text_encoding import unicode_encoding
+from railgui.formats.common.text.text_encoding import unicode_encoding
 from railgui.i18n import tr
 from railgui.model.operations.displib import (
     DelayCost,

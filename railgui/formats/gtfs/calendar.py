@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import parse_count, parse_date, parse_flag
+from railgui.formats.common.tabular.cells import parse_count, parse_date, parse_flag
 from railgui.formats.gtfs import columns
 from railgui.formats.gtfs.feed import Feed
 from railgui.i18n import tr

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from railgui.errors import InputError
+from railgui.formats.common.railway.station_names import normalised_name
 from railgui.formats.common.source import Source
-from railgui.formats.common.station_names import normalised_name
-from railgui.formats.common.table import read_csv
+from railgui.formats.common.tabular.table import read_csv
 from railgui.i18n import tr
 from railgui.model.infrastructure.network import Network
 from railgui.model.values import parse_number

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import cell_text
 from railgui.formats.common.faults import Faults
 from railgui.formats.common.source import Source, SourceFile
-from railgui.formats.common.table import RowFilter, Table, read_csv
+from railgui.formats.common.tabular.cells import cell_text
+from railgui.formats.common.tabular.table import RowFilter, Table, read_csv
 from railgui.formats.gtfs.columns import READ
 from railgui.i18n import listing, tr
 

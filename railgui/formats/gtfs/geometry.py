@@ -12,8 +12,8 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from railgui.formats.common.cells import cell_text
-from railgui.formats.common.table import Table
+from railgui.formats.common.tabular.cells import cell_text
+from railgui.formats.common.tabular.table import Table
 from railgui.formats.gtfs.columns import SHAPES
 from railgui.formats.gtfs.feed import Feed
 from railgui.inference.earth import points_at

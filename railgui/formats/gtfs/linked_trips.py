@@ -16,8 +16,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from railgui.errors import InputError
-from railgui.formats.common.variants import DatedTies, scenario_of
-from railgui.formats.common.workings import DatedTrip, end_to_end, same_times
+from railgui.formats.common.trains.variants import DatedTies, scenario_of
+from railgui.formats.common.trains.workings import DatedTrip, end_to_end, same_times
 from railgui.formats.gtfs.feed import Feed
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import DAY

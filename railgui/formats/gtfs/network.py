@@ -9,7 +9,7 @@ from statistics import median
 
 import numpy as np
 
-from railgui.formats.common.call_template import CallTemplate
+from railgui.formats.common.trains.call_template import CallTemplate
 from railgui.formats.gtfs.distances import given_lengths
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.geometry import distance_km, read_shapes

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from railgui.formats.common.track_names import track_name
+from railgui.formats.common.railway.track_names import track_name
 from railgui.model.infrastructure.network import Station
 from railgui.model.project import Project
 from railgui.model.timetable.feed_ids import Trip

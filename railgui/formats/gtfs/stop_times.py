@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import cell_text, parse_count, unwrapped
+from railgui.formats.common.tabular.cells import cell_text, parse_count, unwrapped
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.stops import read_stops
 from railgui.formats.gtfs.survey import FeedTrip, leave_out_trip, unlisted_trips_note

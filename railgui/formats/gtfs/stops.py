@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import cell_text
-from railgui.formats.common.table import Table
-from railgui.formats.common.track_names import TRACK_WORDS, track_name
+from railgui.formats.common.railway.track_names import TRACK_WORDS, track_name
+from railgui.formats.common.tabular.cells import cell_text
+from railgui.formats.common.tabular.table import Table
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.geometry import distance_km
 from railgui.i18n import listing, tr

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import parse_count
 from railgui.formats.common.source import Source
+from railgui.formats.common.tabular.cells import parse_count
 from railgui.formats.gtfs import columns
 from railgui.formats.gtfs.calendar import read_services
 from railgui.formats.gtfs.feed import Feed

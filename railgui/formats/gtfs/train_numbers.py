@@ -25,7 +25,7 @@ _CATEGORY = re.compile(r"Bus|[A-Z][A-Z-]{0,4}")
 _USUAL_FIELDS = ("trip_short_name", "trip_id")
 
 
-class Label(NamedTuple):
+class TrainLabel(NamedTuple):
     """The number and the category of a trip's train."""
 
     number: str
@@ -70,7 +70,7 @@ def labels_of(
     routes: Mapping[str, FeedRoute],
     services: Mapping[str, Calendar],
     notes: list[str],
-) -> dict[str, Label]:
+) -> dict[str, TrainLabel]:
     """Return the label of each trip_id. The fields are chosen for each agency."""
     by_agency: defaultdict[str, list[FeedTrip]] = defaultdict(list)
     for trip in trips:
@@ -99,7 +99,9 @@ def labels_of(
                 if field:
                     number, used[field.name] = field.number(trip, route), True
             category = _prefix(route) if by_route else route.name
-            labels[trip.id] = Label(number or trip.id, trip.short_name if is_category else category)
+            labels[trip.id] = TrainLabel(
+                number or trip.id, trip.short_name if is_category else category
+            )
         if by_short_name:
             notes.append(tr("Categories are taken from trip_short_name."))
     if unusual := [tr(name) for name in used if name not in _USUAL_FIELDS]:

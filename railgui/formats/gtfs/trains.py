@@ -6,14 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from railgui.errors import InputError
-from railgui.formats.common.numbering import distinct_numbers
-from railgui.formats.common.stop_rules import rules_by_train
-from railgui.formats.common.variants import merged_by_dates
-from railgui.formats.common.workings import DatedTrip, block_links
+from railgui.formats.common.trains.numbering import distinct_numbers
+from railgui.formats.common.trains.stop_rules import rules_by_train
+from railgui.formats.common.trains.variants import merged_by_dates
+from railgui.formats.common.trains.workings import DatedTrip, block_links
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.linked_trips import LinkedTrips, linked_scenario
 from railgui.formats.gtfs.survey import FeedTrip, leave_out_trip
-from railgui.formats.gtfs.train_numbers import Label
+from railgui.formats.gtfs.train_numbers import TrainLabel
 from railgui.model.clock import format_time
 from railgui.model.project import Scenario
 from railgui.model.timetable.boarding import StopRules
@@ -35,7 +35,7 @@ def plan_scenario(
     trips: Sequence[tuple[FeedTrip, Calls, StopRules]],
     stops: Mapping[str, tuple[TripStop, ...]],
     services: Mapping[str, Calendar],
-    labels: Mapping[str, Label],
+    labels: Mapping[str, TrainLabel],
     linked: Sequence[LinkedTrips],
     shown: datetime.date,
     feed: Feed,

@@ -13,7 +13,7 @@ from pathlib import Path
 from railgui.errors import InputError
 from railgui.formats.common.atomic import write_atomically
 from railgui.formats.common.decided_plan import decided_plan
-from railgui.formats.common.workings import DatedTrip, block_steps
+from railgui.formats.common.trains.workings import DatedTrip, block_steps
 from railgui.formats.gtfs import columns, linked_trips, published_stops
 from railgui.formats.gtfs.calendar import Service
 from railgui.formats.gtfs.published_stops import PublishedStops

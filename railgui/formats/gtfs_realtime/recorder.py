@@ -16,8 +16,8 @@ from railgui.formats.gtfs_realtime.run_finder import (
     DELETED,
     DUPLICATED,
     Listed,
-    RunFinder,
     RunKey,
+    TripMatcher,
     UnmatchedTrip,
     label_of,
 )
@@ -36,7 +36,7 @@ from railgui.model.timetable.feed_ids import FeedStop, zone_named
 _Name = tuple[str, str, str, str, int, str]  # all that an update says of which run it means
 
 
-class Outcome(NamedTuple):
+class SnapshotSummary(NamedTuple):
     """What a snapshot of the POSIX `time` held. `now` is that time on the clock of the `date`.
 
     `trips_time` is the median of the timestamps of the trips that are due to be under way.
@@ -76,7 +76,7 @@ class Recorder:
     def __init__(self, project: Project) -> None:
         require_feed_ids(project)
         self._days = ServiceDays(project)
-        self._finder = RunFinder(project, self._days)
+        self._finder = TripMatcher(project, self._days)
         self._listed: dict[_Name, Listed] = {}
         self._taken: set[RunKey] = set()
         self._measured: list[int] = []  # the timestamps of the trips under way
@@ -93,7 +93,7 @@ class Recorder:
         """The POSIX time of the latest snapshot, or 0."""
         return self._days.time
 
-    def take(self, project: Project, snapshot: Snapshot) -> Outcome:
+    def take(self, project: Project, snapshot: Snapshot) -> SnapshotSummary:
         """Record a snapshot. One that is older than the last raises FeedError instead."""
         days, before = self._days, self._listed
         today, clock_time = local_time(project, snapshot.time)
@@ -101,7 +101,7 @@ class Recorder:
         days.time, days.today = snapshot.time, today
         same_plan = followed_scenario(project).plan.trains is self._finder.trains
         if not same_plan:
-            self._finder = RunFinder(project, days)
+            self._finder = TripMatcher(project, days)
         self._listed, self._taken, self._measured = {}, set(), []
         known = {each.key: each.followed for each in before.values()}
         named = before if same_plan else {}
@@ -117,7 +117,9 @@ class Recorder:
         is_empty = not self._listed and self._are_trains_due()
         self._empty_since = (self._empty_since or snapshot.time) if is_empty else None
         now, trips_time = self._now(clock_time), median_high(self._measured or [snapshot.time])
-        return Outcome(snapshot.time, today, now, matched, unmatched, trips_time, self._empty_since)
+        return SnapshotSummary(
+            snapshot.time, today, now, matched, unmatched, trips_time, self._empty_since
+        )
 
     def _are_trains_due(self) -> bool:
         """Whether the plan has a train under way at the time of the latest snapshot."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from railgui.formats.gtfs_realtime.stop_times import Schedule, StopTimes
+from railgui.formats.gtfs_realtime.stop_times import FeedCalls, UpdatedTimes
 from railgui.model.clock import MINUTE
 from railgui.model.days.feed_record import (
     WITHDRAWN,
@@ -33,7 +33,7 @@ class FollowedRun:
     """
 
     run: FeedRun
-    schedule: Schedule
+    schedule: FeedCalls
     facts: dict[FactKey, int] = field(default_factory=dict)
     predicted: dict[int, int] = field(default_factory=dict)
     next_due: float = 0
@@ -47,7 +47,7 @@ class FollowedRun:
         """Whether an update says what the last one said, and nothing of it has come due."""
         return content == self.content and now + _RECENT_PREDICTION_S < self.next_due
 
-    def take(self, said: StopTimes, now: int) -> None:
+    def take(self, said: UpdatedTimes, now: int) -> None:
         """Take in an update. Times up to `now` are reports, and later ones predictions."""
         calls = self.schedule.calls
         wanted = dict(self._passed(2 * said.first, now))

@@ -17,7 +17,7 @@ from railgui.formats.gtfs_realtime.matching import (
 from railgui.formats.gtfs_realtime.run_facts import FollowedRun
 from railgui.formats.gtfs_realtime.service_days import ServiceDays
 from railgui.formats.gtfs_realtime.snapshot import TripUpdate
-from railgui.formats.gtfs_realtime.stop_times import Schedule, published_times
+from railgui.formats.gtfs_realtime.stop_times import FeedCalls, published_times
 from railgui.i18n import tr
 from railgui.model.clock import HOUR
 from railgui.model.days.feed_record import (
@@ -56,13 +56,13 @@ class Listed(NamedTuple):
     unmatched: UnmatchedTrip | None = None
 
 
-class RunFinder:
+class TripMatcher:
     """Finds runs in one version of a project's plan, whose trains are `trains`."""
 
     def __init__(self, project: Project, days: ServiceDays) -> None:
         self._project, self._days, self._router = project, days, Router(project.network)
         self._matcher = Matcher(project.feed, followed_scenario(project).plan)
-        self._patterns: dict[tuple[int, tuple[int, ...]], Schedule] = {}
+        self._patterns: dict[tuple[int, tuple[int, ...]], FeedCalls] = {}
         self.trains = self._matcher.plan.trains
 
     def find(self, update: TripUpdate, taken: Container[RunKey]) -> Listed:
@@ -140,7 +140,7 @@ class RunFinder:
         assert run.added is not None
         calls = run.added.calls
         stops = [at for at, call in enumerate(calls) if call.stop]
-        schedule = Schedule(list(calls.positions), published_times(calls), stops, {})
+        schedule = FeedCalls(list(calls.positions), published_times(calls), stops, {})
         note = UnmatchedTrip(
             name, tr("It is not in the timetable, and runs as an extra train"), True
         )
@@ -165,10 +165,10 @@ class RunFinder:
         runs[key] = run.with_facts([Fact(self._days.now_on(date), FactKind.ADDED)])
         return (date, key), runs[key]
 
-    def _listing(self, key: RunKey, run: FeedRun, schedule: Schedule) -> Listed:
+    def _listing(self, key: RunKey, run: FeedRun, schedule: FeedCalls) -> Listed:
         return Listed(key, FollowedRun(run, schedule, run.in_force()))
 
-    def _schedule(self, trip: Trip, train: Train, calls: Calls) -> Schedule:
+    def _schedule(self, trip: Trip, train: Train, calls: Calls) -> FeedCalls:
         """Return the schedule of a run. Trips with the same stops share all of it but the times."""
         pattern = id(trip.stops), tuple(calls.stations)
         if pattern not in self._patterns:
@@ -176,7 +176,7 @@ class RunFinder:
             visits = ((stop.sequence, trip.visit_of(stop, train)) for stop in trip.stops)
             by_sequence = {sequence: positions[visit] for sequence, visit in visits if visit}
             stops = sorted(set(by_sequence.values()))
-            self._patterns[pattern] = Schedule(list(positions), [], stops, by_sequence)
+            self._patterns[pattern] = FeedCalls(list(positions), [], stops, by_sequence)
         return self._patterns[pattern]._replace(times=published_times(calls))
 
 

@@ -18,7 +18,7 @@ SKIPPED, NO_DATA = 1, 2
 MOST_STEP_BACK_S = 2 * MINUTE
 
 
-class Schedule(NamedTuple):
+class FeedCalls(NamedTuple):
     """A run's calls, as a feed refers to them.
 
     `calls` are the station and visit at each position, and `times` the published time of each
@@ -33,7 +33,7 @@ class Schedule(NamedTuple):
     offset: int = 0
 
 
-class StopTimes(NamedTuple):
+class UpdatedTimes(NamedTuple):
     """The time of each event that an update covers, in running order, and the `skipped` calls.
 
     `first` is the position of the first call that it mentions.
@@ -62,8 +62,8 @@ def backwards(latest: int, time: int) -> UnmatchedError:
 
 
 def read_stop_times(
-    update: TripUpdate, schedule: Schedule, stops: Mapping[str, FeedStop], day_start: int
-) -> StopTimes:
+    update: TripUpdate, schedule: FeedCalls, stops: Mapping[str, FeedStop], day_start: int
+) -> UpdatedTimes:
     """Read an update. A delay carries on to later stops, until the next one or NO_DATA.
 
     Raises UnmatchedError if the times that it gives run backwards.
@@ -119,11 +119,11 @@ def read_stop_times(
             time = times.pop(unused) + planned[used] - planned[unused]
             if used not in times:
                 times = dict(sorted({**times, used: time}.items()))
-    return StopTimes(times, skipped, len(schedule.calls) if first < 0 else first)
+    return UpdatedTimes(times, skipped, len(schedule.calls) if first < 0 else first)
 
 
 def _position(
-    stop: Any, schedule: Schedule, stops: Mapping[str, FeedStop], after: int
+    stop: Any, schedule: FeedCalls, stops: Mapping[str, FeedStop], after: int
 ) -> int | None:
     """Return the position of a stop time update's call, which lies beyond that of the last one.
 

@@ -8,11 +8,11 @@ from xml.etree.ElementTree import Element
 from railgui import progress
 from railgui.errors import InputError
 from railgui.formats.common.faults import Faults
-from railgui.formats.common.journey_plan import MOST_JOURNEYS
-from railgui.formats.common.journeys import Tie
 from railgui.formats.common.size_limits import require_at_most
 from railgui.formats.common.source import Source, streams
-from railgui.formats.common.streamed_text import TooLargeError, text_pieces
+from railgui.formats.common.text.streamed_text import TooLargeError, text_pieces
+from railgui.formats.common.trains.journey_plan import MOST_JOURNEYS
+from railgui.formats.common.trains.journeys import Tie
 from railgui.formats.netex import elements
 from railgui.formats.netex.calendars import ALWAYS, Calendars, Days
 from railgui.formats.netex.document import (
@@ -23,7 +23,7 @@ from railgui.formats.netex.document import (
     text_of,
     with_shared_files,
 )
-from railgui.formats.netex.stops import Stops
+from railgui.formats.netex.stops import StopPlaces
 from railgui.formats.netex.values import duration_of, is_true
 from railgui.i18n import listing, tr
 from railgui.model.timetable.feed_ids import Agency
@@ -53,7 +53,7 @@ class Dataset:
 
     def __init__(self, source: Source, notes: list[str]) -> None:
         self.left_out: list[str] = []
-        self.calendars, self.stops, self.faults = Calendars(), Stops(), Faults(self.left_out)
+        self.calendars, self.stops, self.faults = Calendars(), StopPlaces(), Faults(self.left_out)
         self.journeys: list[elements.RawJourney] = []
         self.places: list[tuple[str, int]] = []
         self.lines: dict[str, elements.Line] = {}

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 from railgui.errors import InputError
 from railgui.formats.common.size_limits import DEEPEST
 from railgui.formats.common.source import Source, Stream, streams
-from railgui.formats.common.streamed_text import TooLargeError, first_text
+from railgui.formats.common.text.streamed_text import TooLargeError, first_text
 from railgui.i18n import tr
 
 _ROOT = re.compile(

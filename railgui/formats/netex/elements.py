@@ -36,7 +36,7 @@ class Line(NamedTuple):
         return (self.name or self.code) if self.code.isdigit() else self.code or self.name
 
 
-class Point(NamedTuple):
+class PatternPoint(NamedTuple):
     """A point of a pattern. `boarding` says who may get on or off there."""
 
     id: str
@@ -46,16 +46,16 @@ class Point(NamedTuple):
 
 
 class Pattern(NamedTuple):
-    points: tuple[Point, ...]
+    points: tuple[PatternPoint, ...]
     links: tuple[str, ...]
     route: str
     line: str
 
 
-class Timing(NamedTuple):
-    """The times at a point of the pattern, which `point` names, or for a call at a `Point`."""
+class PassingTime(NamedTuple):
+    """The times at the point of the pattern that `point` names, or at a call's own point."""
 
-    point: str | Point
+    point: str | PatternPoint
     arrival: int | None
     departure: int | None
 
@@ -80,7 +80,7 @@ class RawJourney(NamedTuple):
     line: Line
     route: str
     pattern: str
-    timings: tuple[Timing, ...]
+    timings: tuple[PassingTime, ...]
     days: Days
     is_cancelled: bool
     base: str
@@ -109,7 +109,7 @@ def line_of(element: Element) -> Line:
 def pattern_of(element: Element) -> Pattern:
     members = in_order(element.iterfind("pointsInSequence/*"))
     points = (
-        Point(
+        PatternPoint(
             each.get("id", ""),
             ref_of(each, *_POINT_REFS),
             NOT_PUBLIC
@@ -185,9 +185,9 @@ def _boarding(element: Element, *permissions: str) -> Boarding:
     )
 
 
-def _passing_time(element: Element) -> Timing:
+def _passing_time(element: Element) -> PassingTime:
     text = element.findtext
-    return Timing(
+    return PassingTime(
         ref_of(
             element,
             "StopPointInJourneyPatternRef",
@@ -199,13 +199,13 @@ def _passing_time(element: Element) -> Timing:
     )
 
 
-def _call(element: Element) -> Timing:
+def _call(element: Element) -> PassingTime:
     arrival, departure = (
         time_of(text_of(element, f"{end}/Time"), text_of(element, f"{end}/DayOffset"))
         for end in ("Arrival", "Departure")
     )
     boarding = _boarding(element, "Departure/ForBoarding", "Arrival/ForAlighting")
-    return Timing(Point("", stop_point_of(element), boarding), arrival, departure)
+    return PassingTime(PatternPoint("", stop_point_of(element), boarding), arrival, departure)
 
 
 def _starts(group: Element) -> range:

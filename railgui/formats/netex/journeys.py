@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from railgui import progress
 from railgui.errors import InputError
-from railgui.formats.common.journey_plan import MOST_JOURNEYS
-from railgui.formats.common.journeys import CallList, Journey
 from railgui.formats.common.size_limits import require_at_most
+from railgui.formats.common.trains.journey_plan import MOST_JOURNEYS
+from railgui.formats.common.trains.journeys import CallList, Journey
 from railgui.formats.netex.dataset import Dataset
-from railgui.formats.netex.elements import Line, Point, RawJourney, Timing, is_rail
+from railgui.formats.netex.elements import Line, PassingTime, PatternPoint, RawJourney, is_rail
 from railgui.formats.netex.stops import Stations
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import DAY, format_time
@@ -19,7 +19,7 @@ from railgui.model.timetable.boarding import NOT_PUBLIC, StopRules
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
 
-_Stop = tuple[Point, int | None, int | None]
+_Stop = tuple[PatternPoint, int | None, int | None]
 
 
 class _Chosen(NamedTuple):
@@ -59,12 +59,12 @@ class Journeys:
 
     def _stop_points(self, journeys: Iterable[RawJourney]) -> dict[str, None]:
         """Return the ids of the journeys' stop points, in order."""
-        points: list[Point] = []
+        points: list[PatternPoint] = []
         patterns = {}
         for raw in journeys:
             patterns[raw.pattern] = self._dataset.patterns.get(raw.pattern)
-            if raw.timings and isinstance(raw.timings[0].point, Point):
-                points += (point for point, *_ in raw.timings if isinstance(point, Point))
+            if raw.timings and isinstance(raw.timings[0].point, PatternPoint):
+                points += (point for point, *_ in raw.timings if isinstance(point, PatternPoint))
         points += (point for each in patterns.values() if each for point in each.points)
         return {point.stop_point: None for point in points if point.stop_point}
 
@@ -204,8 +204,8 @@ class Journeys:
 
     def _stops(self, raw: RawJourney) -> list[_Stop]:
         """Return the points of a journey in order, each with its arrival and its departure."""
-        if raw.timings and isinstance(raw.timings[0].point, Point):
-            return [(point, a, b) for point, a, b in raw.timings if isinstance(point, Point)]
+        if raw.timings and isinstance(raw.timings[0].point, PatternPoint):
+            return [(point, a, b) for point, a, b in raw.timings if isinstance(point, PatternPoint)]
         if raw.pattern not in self._dataset.patterns:
             raise InputError(tr('there is no journey pattern "{id}"', id=raw.pattern))
         points = self._dataset.patterns[raw.pattern].points
@@ -215,13 +215,13 @@ class Journeys:
         timings = raw.timings
         # Where points share one id, or passing times name none, they go by their order.
         if len(by_point) == len(timings) or len(timings) != len(points):
-            blank = Timing("", None, None)
+            blank = PassingTime("", None, None)
             timings = tuple(by_point.pop(point.id, blank) for point in points)
             if by_point:
                 raise InputError(tr('its pattern has no point "{id}"', id=next(iter(by_point))))
         return [(p, t.arrival, t.departure) for p, t in zip(points, timings, strict=True)]
 
-    def _by_time_demand(self, raw: RawJourney, points: tuple[Point, ...]) -> Iterator[_Stop]:
+    def _by_time_demand(self, raw: RawJourney, points: tuple[PatternPoint, ...]) -> Iterator[_Stop]:
         demand, time = self._dataset.time_demands.get(raw.time_demand), raw.departure
         if demand is None or time is None:
             raise InputError(tr("it has no passing times, no calls and no time demand type"))

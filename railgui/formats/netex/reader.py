@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from railgui import progress
 from railgui.errors import InputError
-from railgui.formats.common.journey_plan import BlockJourney, JourneyPlan
-from railgui.formats.common.journeys import Association, Tie
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.source import Source
+from railgui.formats.common.trains.journey_plan import BlockJourney, JourneyPlan
+from railgui.formats.common.trains.journeys import Association, Tie
 from railgui.formats.netex.calendars import ALWAYS
 from railgui.formats.netex.dataset import Dataset, Interchange
 from railgui.formats.netex.journeys import Journeys

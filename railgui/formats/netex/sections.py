@@ -8,7 +8,7 @@ from statistics import median
 
 import numpy as np
 
-from railgui.formats.common.journey_plan import Railway, pattern_samples
+from railgui.formats.common.trains.journey_plan import Railway, pattern_samples
 from railgui.formats.gtfs.geometry import Shape
 from railgui.formats.gtfs.sections import FeedSections
 from railgui.formats.gtfs.shape_matching import ShapeMatcher

@@ -62,7 +62,7 @@ class Stations(NamedTuple):
     platform: dict[str, str]
 
 
-class Stops:
+class StopPlaces:
     """Collects stop points, stop places and links, and then groups them into `stations`."""
 
     def __init__(self) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from railgui.formats.osm.tags import Tags, marker_of, place_of, platform_refs, way_of
-from railgui.model.map.features import Marker, Place, Platform, Way
+from railgui.model.map.features import MapPlace, Marker, Platform, Way
 from railgui.model.map.positions import UNITS_A_DEGREE, distances_m
 from railgui.model.map.track_map import Tracks
 from railgui.model.values import Flags, Floats, Ints
@@ -46,7 +46,7 @@ class Collector:
         self._shared: dict[Way, Way] = {}
         self._node_ids, self._node_positions = array("q"), array("q")
         self._markers: dict[int, Marker] = {}  # by position
-        self._places: list[Place] = []
+        self._places: list[MapPlace] = []
 
     def add_way(self, tags: Tags, nodes: Iterable[tuple[int, int]]) -> None:
         """Add a way, with the id and the packed position of each node, if it is wanted."""

@@ -10,7 +10,7 @@ import msgspec
 
 from railgui.errors import InputError
 from railgui.formats.common.source import Source
-from railgui.formats.common.text_encoding import unicode_encoding
+from railgui.formats.common.text.text_encoding import unicode_encoding
 from railgui.formats.osm.collector import Collector
 from railgui.formats.osm.json_files import read_json
 from railgui.i18n import tr

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from railgui.model.map.features import Marker, MarkerKind, Place, Way
+from railgui.model.map.features import MapPlace, Marker, MarkerKind, Way
 from railgui.model.map.positions import Position
 
 Tags = Mapping[str, str]
@@ -81,7 +81,7 @@ def marker_of(tags: Tags) -> Marker | None:
     return Marker(kind, ref=_text(tags, "ref"), type=get("railway:switch", ""), speed_kmh=speed)
 
 
-def place_of(tags: Tags, position: Position) -> Place | None:
+def place_of(tags: Tags, position: Position) -> MapPlace | None:
     """Return the named station, junction or stop that the tags describe, or None."""
     get = tags.get
     modes = [railway for key, railway in _MODES.items() if get(key) == "yes"]
@@ -96,7 +96,7 @@ def place_of(tags: Tags, position: Position) -> Place | None:
     if not (name and is_in_use and kind in (*_PLACES, "stop") and railway in ("", *RAILWAYS)):
         return None
     others = (_text(tags, key) for key in tags if _NAME_KEY.fullmatch(key))
-    return Place(name, *position, kind, railway, tuple(sorted(set(others) - {name, ""})))
+    return MapPlace(name, *position, kind, railway, tuple(sorted(set(others) - {name, ""})))
 
 
 def platform_refs(tags: Tags) -> tuple[str, ...] | None:

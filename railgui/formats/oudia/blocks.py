@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from railgui.errors import InputError
 from railgui.formats.common.size_limits import DEEPEST
 from railgui.formats.common.source import Source
-from railgui.formats.common.text_encoding import unicode_encoding
+from railgui.formats.common.text.text_encoding import unicode_encoding
 from railgui.i18n import listing, tr
 from railgui.model.clock import HOUR, MINUTE
 
@@ -14,15 +14,15 @@ _HALF_WIDTH = re.compile("[\uff61-\uff9f]")
 
 
 @dataclass
-class Block:
+class OudiaBlock:
     """A block of the file, with its values, its child blocks and the `line` where it opens."""
 
     name: str
     line: int
     values: dict[str, str] = field(default_factory=dict)
-    blocks: list["Block"] = field(default_factory=list)
+    blocks: list["OudiaBlock"] = field(default_factory=list)
 
-    def all(self, *path: str) -> list["Block"]:
+    def all(self, *path: str) -> list["OudiaBlock"]:
         own = [block for block in self.blocks if block.name == path[0]]
         return [found for block in own for found in block.all(*path[1:])] if path[1:] else own
 
@@ -34,7 +34,7 @@ class Block:
         return tr("line {n}", n=self.line)
 
 
-def railway_block(source: Source, notes: list[str]) -> Block:
+def railway_block(source: Source, notes: list[str]) -> OudiaBlock:
     """Parse the file, and return its Rosen block."""
     content = source.file.read()
     try:
@@ -46,7 +46,7 @@ def railway_block(source: Source, notes: list[str]) -> Block:
             text = source.decoder(notes).open(source.name, content).read()
     if source.encoding:
         text = source.decoder(notes).open(source.name, content).read()
-    open_blocks, unread = [Block("", 0)], []
+    open_blocks, unread = [OudiaBlock("", 0)], []
     for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
         key, equals, value = line.strip().partition("=")
         if equals:
@@ -59,7 +59,7 @@ def railway_block(source: Source, notes: list[str]) -> Block:
         elif key.endswith(".") and key != ".":
             if len(open_blocks) > DEEPEST:
                 raise InputError(tr("{name} is nested too deep", name=source.name))
-            open_blocks[-1].blocks.append(block := Block(key[:-1], number))
+            open_blocks[-1].blocks.append(block := OudiaBlock(key[:-1], number))
             open_blocks.append(block)
         elif key:
             unread.append(str(number))

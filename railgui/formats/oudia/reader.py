@@ -15,9 +15,9 @@ from railgui.errors import InputError
 from railgui.formats.common.draft import Draft, DraftTrain, unwrap_calls
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.source import Source
-from railgui.formats.common.text_encoding import unicode_encoding
-from railgui.formats.oudia.blocks import Block, parse_time, railway_block
-from railgui.formats.oudia.workings import Run, working_links
+from railgui.formats.common.text.text_encoding import unicode_encoding
+from railgui.formats.oudia.blocks import OudiaBlock, parse_time, railway_block
+from railgui.formats.oudia.workings import WorkedTrain, working_links
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY
 from railgui.model.project import Project
@@ -66,7 +66,7 @@ def read(source: Source, options: ReadOptions) -> Project:
             for name, way, letter in (("Kudari", 1, "D"), ("Nobori", -1, "U"))
             for count, train in enumerate(timetable.all(name, "Ressya"), 1)
         ]
-        added: dict[int, tuple[Block, dict[int, tuple[Call, str]]]] = {}
+        added: dict[int, tuple[OudiaBlock, dict[int, tuple[Call, str]]]] = {}
         for unnamed, train, way in progress.counted(blocks):
             number = train.text("Ressyabangou") or train.text("Ressyamei") + train.text("Gousuu")
             draft_train = DraftTrain(
@@ -81,7 +81,9 @@ def read(source: Source, options: ReadOptions) -> Project:
             draft.add(draft_train)
             added.setdefault(len(draft.trains), (train, cells))
         project = draft.project()
-    runs = [Run(each, *added[key]) for key, each in project.trains.items() if not each.cancelled]
+    runs = [
+        WorkedTrain(each, *added[key]) for key, each in project.trains.items() if not each.cancelled
+    ]
     notes = list(project.notes)
     switched_on = railway.text("EnableOperation") not in ("", "0")
     links = working_links(runs, switched_on, notes)
@@ -89,11 +91,11 @@ def read(source: Source, options: ReadOptions) -> Project:
     return replace(project, notes=tuple(notes))
 
 
-def _names(railway: Block) -> list[str]:
+def _names(railway: OudiaBlock) -> list[str]:
     return [each.text("DiaName") or str(n) for n, each in enumerate(railway.all("Dia"), 1)]
 
 
-def _chosen(railway: Block, wanted: str | None, notes: list[str]) -> list[Block]:
+def _chosen(railway: OudiaBlock, wanted: str | None, notes: list[str]) -> list[OudiaBlock]:
     names = _names(railway)
     numbers = [str(n + 1) for n in range(len(names))]
     if wanted is not None and wanted not in names + numbers:
@@ -116,7 +118,7 @@ def _chosen(railway: Block, wanted: str | None, notes: list[str]) -> list[Block]
     return railway.all("Dia")[index : index + 1]
 
 
-def _adjacent_entries(railway: Block, ids: list[int]) -> Iterator[int]:
+def _adjacent_entries(railway: OudiaBlock, ids: list[int]) -> Iterator[int]:
     """Yield each index in the station list that a section joins to the next entry.
 
     Branches are listed one after another, so two entries are not adjacent if trains only ever skip
@@ -134,7 +136,7 @@ def _adjacent_entries(railway: Block, ids: list[int]) -> Iterator[int]:
             yield at
 
 
-def _day_start(railway: Block, notes: list[str]) -> int:
+def _day_start(railway: OudiaBlock, notes: list[str]) -> int:
     try:
         return parse_time(railway.text("KitenJikoku").zfill(3))
     except InputError as error:
@@ -143,9 +145,9 @@ def _day_start(railway: Block, notes: list[str]) -> int:
 
 
 def _cells(
-    train: Block,
+    train: OudiaBlock,
     number: str,
-    stations: list[tuple[int, Block]],
+    stations: list[tuple[int, OudiaBlock]],
     way: int,
     day_starts: int,
     notes: list[str],
@@ -181,7 +183,7 @@ def _cells(
     }
 
 
-def _old_track(cell: str, station: Block, way: int) -> str:
+def _old_track(cell: str, station: OudiaBlock, way: int) -> str:
     """Return the track of a RessyaTrack cell, counted from 0. There, 0 is the main track."""
     if not (digits := _NUMBER.match(cell.strip())):
         return ""

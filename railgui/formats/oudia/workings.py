@@ -15,7 +15,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railgui.errors import InputError
-from railgui.formats.oudia.blocks import Block, parse_time
+from railgui.formats.oudia.blocks import OudiaBlock, parse_time
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY
 from railgui.model.timetable.calls import Call
@@ -25,11 +25,11 @@ _KEY = re.compile(r"Operation(\d{1,6})([AB])", re.ASCII)
 _SHUNT, _ATTACH, _DETACH, _HANDED_ON = "0", "1", "2", "5"
 
 
-class Run(NamedTuple):
+class WorkedTrain(NamedTuple):
     """A train with its block, and its call and track number at each cell in which it runs."""
 
     train: Train
-    block: Block
+    block: OudiaBlock
     cells: Mapping[int, tuple[Call, str]]
 
 
@@ -41,7 +41,9 @@ class _Event(NamedTuple):
     train: Train
 
 
-def working_links(runs: Sequence[Run], switched_on: bool, notes: list[str]) -> tuple[Link, ...]:
+def working_links(
+    runs: Sequence[WorkedTrain], switched_on: bool, notes: list[str]
+) -> tuple[Link, ...]:
     """Return the links. Unless the file has workings `switched_on`, those by track are assumed."""
     links, broken = [], []
     for workings, assumed in ((_by_number(runs), False), (_by_track(runs), not switched_on)):
@@ -66,7 +68,7 @@ def _link(first: Train, second: Train, station: int, days: int) -> Link | None:
     return None
 
 
-def _by_number(runs: Sequence[Run]) -> Iterator[tuple[Train, Train, int, int]]:
+def _by_number(runs: Sequence[WorkedTrain]) -> Iterator[tuple[Train, Train, int, int]]:
     by_number = defaultdict(list)
     for train, block, _ in sorted(runs, key=lambda run: run.train.calls.departure):
         if number := block.text("OperationNumber"):
@@ -76,7 +78,7 @@ def _by_number(runs: Sequence[Run]) -> Iterator[tuple[Train, Train, int, int]]:
             yield first, second, first.calls.destination, 0
 
 
-def _by_track(runs: Sequence[Run]) -> Iterator[tuple[Train, Train, int, int]]:
+def _by_track(runs: Sequence[WorkedTrain]) -> Iterator[tuple[Train, Train, int, int]]:
     """Pair each train that takes a set with the last one before it that handed one on there."""
     events: dict[tuple[int, str], list[_Event]] = defaultdict(list)
     for run in runs:
@@ -99,7 +101,7 @@ def _by_track(runs: Sequence[Run]) -> Iterator[tuple[Train, Train, int, int]]:
                     waiting.append(event)
 
 
-def _events(run: Run, key: str, call: Call, track: str) -> Iterator[tuple[str, _Event]]:
+def _events(run: WorkedTrain, key: str, call: Call, track: str) -> Iterator[tuple[str, _Event]]:
     """Yield each handing on or taking in a list of work, with its track."""
     before = key.endswith("B")
     steps = list(enumerate(run.block.text(key).split(",")))

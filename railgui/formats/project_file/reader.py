@@ -10,7 +10,7 @@ import msgspec
 from railgui.errors import InputError
 from railgui.formats.common.dates import with_date_to_show
 from railgui.formats.common.operating_day import with_operating_day
-from railgui.formats.common.text_encoding import unicode_encoding
+from railgui.formats.common.text.text_encoding import unicode_encoding
 from railgui.formats.project_file import schema
 from railgui.formats.project_file.days import DayReader
 from railgui.formats.project_file.parts import (

@@ -18,8 +18,8 @@ from railgui.errors import InputError
 from railgui.formats.common.draft import Draft
 from railgui.formats.common.json_tree import JsonNode, is_json_with_key, read_json
 from railgui.formats.common.options import ReadOptions
+from railgui.formats.common.railway.station_names import normalised_name
 from railgui.formats.common.source import Source
-from railgui.formats.common.station_names import normalised_name
 from railgui.formats.qetrc.trains import TrainReader
 from railgui.i18n import listing, tr
 from railgui.inference.network.sections import pair

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 from railgui.errors import InputError
 from railgui.formats.common.draft import unwrap_calls
 from railgui.formats.common.faults import Faults
-from railgui.formats.common.track_names import track_name
+from railgui.formats.common.railway.track_names import track_name
 from railgui.formats.railml.document import number, place_of
 from railgui.i18n import listing, tr
 from railgui.inference.network.sections import Pair, pair

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, ParseError
 from railgui.errors import InputError
 from railgui.formats.common.size_limits import DEEPEST
 from railgui.formats.common.source import Source
-from railgui.formats.common.text_encoding import unicode_encoding
+from railgui.formats.common.text.text_encoding import unicode_encoding
 from railgui.i18n import tr
 from railgui.model.values import parse_number
 from railgui.progress import reached

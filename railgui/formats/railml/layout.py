@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from railgui.errors import InputError
 from railgui.formats.common.draft import Draft
-from railgui.formats.common.station_names import normalised_name
+from railgui.formats.common.railway.station_names import normalised_name
 from railgui.formats.railml.tracks import track_graph_of
 from railgui.i18n import listing, tr
 from railgui.inference.layouts.building import layout_of

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from railgui.errors import InputError
 from railgui.formats.common.draft import Draft
 from railgui.formats.common.faults import Faults
-from railgui.formats.common.station_names import normalised_name
+from railgui.formats.common.railway.station_names import normalised_name
 from railgui.formats.railml.document import place_of
 from railgui.i18n import listing, tr
 from railgui.model.timetable.feed_ids import zone_named

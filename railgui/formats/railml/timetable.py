@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 from railgui.errors import InputError
 from railgui.formats.common.draft import Draft, DraftTrain
 from railgui.formats.common.faults import Faults
-from railgui.formats.common.variants import merged_by_dates
+from railgui.formats.common.trains.variants import merged_by_dates
 from railgui.formats.railml.calls import CallReader
 from railgui.formats.railml.document import number, place_of
 from railgui.formats.railml.periods import OperatingPeriods

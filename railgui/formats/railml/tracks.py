@@ -8,19 +8,19 @@ from railgui.formats.railml.document import number, place_of
 from railgui.i18n import listing, tr
 from railgui.inference.layouts.track_graph import (
     EndKind,
-    Leg,
+    GraphNode,
+    GraphTrack,
     Mark,
     MarkKind,
-    Node,
-    Track,
-    TrackGraph,
+    StationGraph,
+    TrackEnd,
 )
 
 _DIRECTIONS = {"up": 1, "down": -1}
 _NO_LIMIT_KMH = 999
 
 
-def track_graph_of(root: Element, stations: Mapping[str, int], notes: list[str]) -> TrackGraph:
+def track_graph_of(root: Element, stations: Mapping[str, int], notes: list[str]) -> StationGraph:
     """Read all tracks, and join them at their connections. `stations` has the id of each ocp."""
     reader = _Reader(stations, {each.get("id") for each in root.iterfind(".//trackEnd/connection")})
     owners = _owners(root, stations)
@@ -48,9 +48,9 @@ class _Reader:
     """Adds tracks to `graph`. A switch's branch is a track of no length until it is connected."""
 
     def __init__(self, stations: Mapping[str, int], at_track_ends: set[str | None]) -> None:
-        self.graph, self._stations, self._at_track_ends = TrackGraph(), stations, at_track_ends
+        self.graph, self._stations, self._at_track_ends = StationGraph(), stations, at_track_ends
         # By the id of each connection: its free end, the id that it names, and whether it branches.
-        self._ends: dict[str, tuple[Node, str, bool]] = {}
+        self._ends: dict[str, tuple[GraphNode, str, bool]] = {}
 
     def add(self, element: Element, owner: int | None) -> None:
         begin, end = _limits(element)
@@ -58,7 +58,7 @@ class _Reader:
         def place(child: Element) -> float:
             return min(max((number(child, "pos") or 0) - begin, 0), end - begin)
 
-        track = Track(end - begin, direction=_DIRECTIONS.get(element.get("mainDir", ""), 0))
+        track = GraphTrack(end - begin, direction=_DIRECTIONS.get(element.get("mainDir", ""), 0))
         track.service = "siding" if element.get("type") == "sidingTrack" else ""
         track.marks = [
             mark._replace(start=max(0, mark.start - begin), end=min(mark.end, end) - begin)
@@ -91,7 +91,7 @@ class _Reader:
                 self.graph.join(node.legs[0], self._ends[ref][0].legs[0])
         return dangling
 
-    def _read_end(self, node: Node, children: list[Element]) -> None:
+    def _read_end(self, node: GraphNode, children: list[Element]) -> None:
         for child in children:
             if child.tag == "connection":
                 self._ends[child.get("id", "")] = node, child.get("ref", ""), False
@@ -101,7 +101,7 @@ class _Reader:
                 node.name = child.get("name") or child.get("ocpRef") or child.get("id", "")
                 node.station = self._stations.get(child.get("ocpRef", ""))
 
-    def _add_branches(self, node: Node, element: Element) -> None:
+    def _add_branches(self, node: GraphNode, element: Element) -> None:
         """Add the branches of a switch or a crossing to the node on its main track."""
         node.station = self._stations.get(element.get("ocpStationRef", ""))
         connections, (before, after) = element.findall("connection"), node.through
@@ -112,14 +112,14 @@ class _Reader:
             sides[1], lefts[1] = 1 - sides[0], lefts[0]
         branches = {}
         for each, side, left in zip(connections, sides, lefts, strict=True):
-            branch = self.graph.add(Track(0.0))
+            branch = self.graph.add(GraphTrack(0.0))
             branches[side] = branch.nodes[0].legs[0]
             branch.nodes[0] = node
             node.sides[side].insert(0 if left == bool(side) else 2, branches[side])
             self._ends[each.get("id", "")] = branch.nodes[1], each.get("ref", ""), True
         if is_crossing and (kind := element.get("type", "")) != "doubleSwitchCrossing":
             # railML does not say on which side the curve of a single slip is.
-            curves: list[set[Leg]] = [{branches[0], after}, {before, branches[1]}]
+            curves: list[set[TrackEnd]] = [{branches[0], after}, {before, branches[1]}]
             node.barred = curves[: 1 if kind == "simpleSwitchCrossing" else 2]
 
     def _side(self, connection: Element) -> int:

@@ -11,7 +11,7 @@ from railgui.formats.common.json_tree import JsonNode, read_yaml
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.physics_projects import stock_project, track_project
 from railgui.formats.common.source import Source
-from railgui.formats.common.text_encoding import unicode_encoding
+from railgui.formats.common.text.text_encoding import unicode_encoding
 from railgui.i18n import listing, tr
 from railgui.model.infrastructure.profile import Profile, normalised_steps
 from railgui.model.project import Project

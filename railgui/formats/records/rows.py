@@ -9,17 +9,17 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import (
+from railgui.formats.common.source import Source
+from railgui.formats.common.tabular.cells import (
     Cell,
     cell_time,
     has_fractions,
     parse_flag,
 )
-from railgui.formats.common.date_cells import DateCells, split_date
-from railgui.formats.common.row_faults import RowFaults
-from railgui.formats.common.source import Source
-from railgui.formats.common.table import Row, Table, count_named, read_csv, read_sheet
-from railgui.formats.common.text_encoding import unicode_encoding
+from railgui.formats.common.tabular.date_cells import DateCells, split_date
+from railgui.formats.common.tabular.row_faults import RowFaults
+from railgui.formats.common.tabular.table import Row, Table, count_named, read_csv, read_sheet
+from railgui.formats.common.text.text_encoding import unicode_encoding
 from railgui.formats.records.columns import ACTUAL, COLUMNS, PLANNED, REQUIRED
 from railgui.formats.tables.formulas import unescape_formulas
 from railgui.formats.tables.workbook import is_workbook, read_workbook

@@ -7,9 +7,9 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from railgui.formats.common.cells import unwrapped
-from railgui.formats.common.time_order import longest_rising
-from railgui.formats.common.zero_times import filler_zeros
+from railgui.formats.common.tabular.cells import unwrapped
+from railgui.formats.common.tabular.time_order import longest_rising
+from railgui.formats.common.tabular.zero_times import filler_zeros
 from railgui.formats.records.columns import ACTUAL, PLANNED
 from railgui.formats.records.rows import RecordRow
 from railgui.model.clock import DAY, HOUR, LATEST

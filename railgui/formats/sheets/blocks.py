@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise, repeat
 
-from railgui.formats.common.station_names import normalised_name
+from railgui.formats.common.railway.station_names import normalised_name
 from railgui.formats.sheets.distances import distance_in, is_monotonic
 from railgui.formats.sheets.grids import CellGrid
 from railgui.formats.sheets.headings import half_of, is_marker, role_of, unit_named
@@ -21,7 +21,7 @@ _has_digit = re.compile(r"\d").search
 
 
 @dataclass
-class Block:
+class SheetTable:
     """One table. `rows` are all its rows, and `timed` those that have times.
 
     `station` and `km` are columns, and `trains` are the columns of the trains.
@@ -47,7 +47,9 @@ def is_name(text: str) -> bool:
     return is_word and not (_has_digit(text) and distance_in(text))
 
 
-def blocks_of(grid: CellGrid, times: TimeCells, station: int, header: int | None) -> list[Block]:
+def blocks_of(
+    grid: CellGrid, times: TimeCells, station: int, header: int | None
+) -> list[SheetTable]:
     """Return the tables, from those with their stations in the column `station`.
 
     If a `header` is given, it is that of the first table, and what lies above it is skipped.
@@ -129,7 +131,7 @@ class _Panel:
         self._labels = [texts[station] for texts in grid.texts]
         self._names = [normalised_name(name) for name in station_names(self._labels)]
 
-    def blocks(self, header: int | None) -> list[Block]:
+    def blocks(self, header: int | None) -> list[SheetTable]:
         is_footer = header == len(self._grid.rows) - 1
         timed = self._timed_rows(
             self._rows.start if header is None or is_footer else header + 1, header
@@ -139,7 +141,7 @@ class _Panel:
         if header is None:
             header = self._header(range(self._rows.start, timed[0]), timed[0])
         end = self._rows.stop
-        blocks = [Block(header, self._station, self._range, self._rows, timed[:1])]
+        blocks = [SheetTable(header, self._station, self._range, self._rows, timed[:1])]
         seen = {self._names[timed[0]]}
         for at, (last, row) in enumerate(pairwise(timed), 1):
             gap = range(last + 1, row)
@@ -148,7 +150,7 @@ class _Panel:
             if gap and (own := self._next_header(gap, row, again, blocks[-1])) is not None:
                 start = next((r for r in gap if r == own or not self._cells(r)), gap.start)
                 blocks[-1].rows = range(blocks[-1].rows.start, start)
-                blocks.append(Block(own, self._station, self._range, range(start, end), []))
+                blocks.append(SheetTable(own, self._station, self._range, range(start, end), []))
                 seen = set()
             blocks[-1].timed.append(row)
             seen.add(self._names[row])
@@ -235,7 +237,9 @@ class _Panel:
         is_title = count == 1 and len(self._clock(timed)) > 2 and not (says_train or is_numbered)
         return best if count and not is_title else NO_HEADER
 
-    def _next_header(self, gap: range, row: int, again: list[bool], block: Block) -> int | None:
+    def _next_header(
+        self, gap: range, row: int, again: list[bool], block: SheetTable
+    ) -> int | None:
         """Return the header of a table that starts at `row`, or None if `block` goes on.
 
         `again` says of the next two stations whether the block has them already.
@@ -256,10 +260,10 @@ class _Panel:
                 return self._header(gap, row)
         return self._header(gap, row) if again == [True, True] and is_apart else None
 
-    def _headings(self, block: Block, column: int) -> list[str]:
+    def _headings(self, block: SheetTable, column: int) -> list[str]:
         return [text for row in block.top if (text := self._grid.texts[row][column])]
 
-    def _km_column(self, block: Block) -> int | None:
+    def _km_column(self, block: SheetTable) -> int | None:
         headed = {
             column: text
             for column in self._columns
@@ -271,11 +275,11 @@ class _Panel:
         near = (c for c in self._columns if c <= self._station + 2)
         return next((column for column in near if self._is_distance(block, column)), None)
 
-    def _has_colon_times(self, block: Block, column: int) -> bool:
+    def _has_colon_times(self, block: SheetTable, column: int) -> bool:
         cells = (self._grid.rows[row][column] for row in block.timed)
         return self._times.has_colons and any(map(self._times.__getitem__, cells))
 
-    def _is_distance(self, block: Block, column: int) -> bool:
+    def _is_distance(self, block: SheetTable, column: int) -> bool:
         """Whether a column without a heading has numbers in order that are not row numbers."""
         texts = [text for row in block.timed if (text := self._grid.texts[row][column])]
         values = [each.value for each in map(distance_in, texts) if each]
@@ -289,10 +293,10 @@ class _Panel:
             return False
         return is_monotonic(values) and bool({b - a for a, b in pairwise(values)} - {0, 1})
 
-    def _name(self, block: Block, column: int) -> str:
+    def _name(self, block: SheetTable, column: int) -> str:
         return "" if block.header == NO_HEADER else self._grid.texts[block.header][column]
 
-    def _is_train(self, block: Block, column: int) -> bool:
+    def _is_train(self, block: SheetTable, column: int) -> bool:
         roles = set(map(role_of, self._headings(block, column)))
         if "duration" in roles:
             return False

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from railgui.formats.common.draft import Draft
 from railgui.formats.common.options import Clock, DistanceUnit, Letters
-from railgui.formats.common.row_faults import RowFaults
+from railgui.formats.common.tabular.row_faults import RowFaults
 from railgui.formats.sheets.grids import CellGrid
 from railgui.i18n import listing, tr
 from railgui.inference.network.sections import Pair, pair

@@ -6,12 +6,12 @@ from functools import cached_property
 from itertools import islice
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import Cell, cell_text
-from railgui.formats.common.row_faults import RowFaults
 from railgui.formats.common.size_limits import MOST_CELLS, require_at_most
 from railgui.formats.common.source import Source, SourceFile
-from railgui.formats.common.table import csv_rows
-from railgui.formats.common.text_encoding import Decoder
+from railgui.formats.common.tabular.cells import Cell, cell_text
+from railgui.formats.common.tabular.row_faults import RowFaults
+from railgui.formats.common.tabular.table import csv_rows
+from railgui.formats.common.text.text_encoding import Decoder
 from railgui.formats.tables.workbook import WORKBOOK_ENDINGS, is_workbook, read_workbook, sheets_of
 from railgui.i18n import listing, tr
 from railgui.model.validation import within

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import groupby, product, takewhile
 
-from railgui.formats.sheets.blocks import NO_HEADER, Block, blocks_of, is_name
+from railgui.formats.sheets.blocks import NO_HEADER, SheetTable, blocks_of, is_name
 from railgui.formats.sheets.grids import letters
 from railgui.formats.sheets.headings import half_of, is_marker, role_of
 from railgui.formats.sheets.sheet_reader import SheetReader
@@ -44,7 +44,7 @@ class MatrixReader(SheetReader):
             text = "{name}: Times without a station belong to the station before them: {places}."
             self._note(text, places=listing(list(map(self._grid.row_name, self._unlabelled)), 20))
 
-    def _title_of(self, block: Block) -> str:
+    def _title_of(self, block: SheetTable) -> str:
         """Return the nearest text with days above a table that stands over none of its trains."""
         grid, times = self._grid, self._time_cells
         if grid.transposed:
@@ -64,7 +64,7 @@ class MatrixReader(SheetReader):
                 return title
         return ""
 
-    def _titles_by_column(self, block: Block, title: str) -> dict[int, str]:
+    def _titles_by_column(self, block: SheetTable, title: str) -> dict[int, str]:
         """Map each train's column to its title. One in a merged cell holds up to the next."""
         texts = self._grid.texts
         for row in range(block.rows.start, block.header):
@@ -74,7 +74,7 @@ class MatrixReader(SheetReader):
                 return {column: (title := own.get(column, title)) for column in block.trains}
         return dict.fromkeys(block.trains, title)
 
-    def _read_block(self, block: Block, title: str) -> None:
+    def _read_block(self, block: SheetTable, title: str) -> None:
         texts = self._grid.texts
         beside = [c for c in block.columns if c not in {block.station, block.km, *block.trains}]
         markers = [c for c in beside if any(is_marker(texts[row][c]) for row in block.timed)]
@@ -104,7 +104,7 @@ class MatrixReader(SheetReader):
         for own_title, trains in under.items():
             self._apply_title(own_title, trains)
 
-    def _stations(self, block: Block, has_markers: bool) -> list[_StationRows]:
+    def _stations(self, block: SheetTable, has_markers: bool) -> list[_StationRows]:
         """Return the stations in order. One without any time counts if it is between others."""
         grid, timed = self._grid, set(block.timed)
         first = block.timed[0]
@@ -127,7 +127,7 @@ class MatrixReader(SheetReader):
         groups = groupby(found, lambda each: each[0])
         return [(station, [row for _, row in own]) for station, own in groups]
 
-    def _role(self, block: Block, row: int) -> str | None:
+    def _role(self, block: SheetTable, row: int) -> str | None:
         """Return what a row without times says of the trains."""
         texts = self._grid.texts[row]
         halves = sum(half_of(texts[column]) is not None for column in block.trains)
@@ -144,7 +144,7 @@ class MatrixReader(SheetReader):
                 return "notes"
         return None
 
-    def _columns_by_train(self, block: Block, others: list[int]) -> list[list[int]]:
+    def _columns_by_train(self, block: SheetTable, others: list[int]) -> list[list[int]]:
         """Group the columns, as a train may have one for arrivals and one for departures."""
         texts, trains = self._grid.texts, list[list[int]]()
         rows = [r for r in others if sum(is_marker(texts[r][c]) for c in block.trains) > 1]
@@ -158,10 +158,10 @@ class MatrixReader(SheetReader):
                 trains.append([column])
         return trains
 
-    def _number(self, block: Block, column: int) -> str:
+    def _number(self, block: SheetTable, column: int) -> str:
         return self._heading(block, column)[0]
 
-    def _heading(self, block: Block, column: int) -> tuple[str, int | None]:
+    def _heading(self, block: SheetTable, column: int) -> tuple[str, int | None]:
         """Return a train's number, and the am or pm that may follow it in its cell."""
         text = "" if block.header == NO_HEADER else self._grid.texts[block.header][column]
         *number, last = text.split() or [""]
@@ -169,7 +169,7 @@ class MatrixReader(SheetReader):
         return (text, None) if half is None else (" ".join(number), half)
 
     def _train(
-        self, block: Block, stations: list[_StationRows], columns: list[int]
+        self, block: SheetTable, stations: list[_StationRows], columns: list[int]
     ) -> WrittenTrain:
         grid, column = self._grid, columns[0]
         number = self._number(block, column)
@@ -194,7 +194,7 @@ class MatrixReader(SheetReader):
     def _describe(
         self,
         train: WrittenTrain,
-        block: Block,
+        block: SheetTable,
         stations: list[_StationRows],
         columns: list[int],
         roles: dict[int, str | None],
@@ -228,7 +228,7 @@ class MatrixReader(SheetReader):
                 return True
         return False
 
-    def _set_halves(self, train: WrittenTrain, block: Block, column: int) -> None:
+    def _set_halves(self, train: WrittenTrain, block: SheetTable, column: int) -> None:
         """Give each am or pm in a train's column to the time below it, or else to the last.
 
         If the first of them comes right after the first time, each belongs to the time above.

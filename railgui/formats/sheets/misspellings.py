@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from railgui.formats.common.draft import Draft
-from railgui.formats.common.station_names import without_accents
+from railgui.formats.common.railway.station_names import without_accents
 from railgui.i18n import tr
 from railgui.inference.network.sections import Pair, pair
 

@@ -8,9 +8,9 @@ from railgui.formats import tables
 from railgui.formats.common.dates import with_date_to_show
 from railgui.formats.common.draft import Draft
 from railgui.formats.common.options import ReadOptions, SheetForm, SheetShape
+from railgui.formats.common.railway.station_names import normalised_name
 from railgui.formats.common.source import Source
-from railgui.formats.common.station_names import normalised_name
-from railgui.formats.common.table import count_named, has_header
+from railgui.formats.common.tabular.table import count_named, has_header
 from railgui.formats.sheets.contents import SheetContents
 from railgui.formats.sheets.grids import CellGrid, grids_of
 from railgui.formats.sheets.headings import half_of

@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import Cell, cell_text, cell_time
-from railgui.formats.common.date_cells import DateCells, split_date
+from railgui.formats.common.tabular.cells import Cell, cell_text, cell_time
+from railgui.formats.common.tabular.date_cells import DateCells, split_date
 from railgui.formats.sheets.grids import CellGrid
 from railgui.formats.sheets.headings import half_of
 from railgui.model.clock import DAY

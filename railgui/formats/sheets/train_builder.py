@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
-from railgui.formats.common.cells import Cell
 from railgui.formats.common.draft import DraftTrain
 from railgui.formats.common.options import Clock, Letters, SheetForm, SheetShape
-from railgui.formats.common.time_order import in_order
-from railgui.formats.common.zero_times import filler_zeros
+from railgui.formats.common.tabular.cells import Cell
+from railgui.formats.common.tabular.time_order import in_order
+from railgui.formats.common.tabular.zero_times import filler_zeros
 from railgui.formats.sheets import twelve_hours
 from railgui.formats.sheets.contents import PREVIEWED, SheetContents
 from railgui.formats.sheets.grids import CellGrid

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import Cell, cell_time
-from railgui.formats.common.date_cells import DateCells, split_date
-from railgui.formats.common.table import Table
+from railgui.formats.common.tabular.cells import Cell, cell_time
+from railgui.formats.common.tabular.date_cells import DateCells, split_date
+from railgui.formats.common.tabular.table import Table
 from railgui.model.clock import DAY, format_time
 
 

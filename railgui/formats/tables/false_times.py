@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from railgui.formats.common.cells import unwrapped
-from railgui.formats.common.table import Table
-from railgui.formats.common.time_order import in_order
-from railgui.formats.common.zero_times import filler_zeros
+from railgui.formats.common.tabular.cells import unwrapped
+from railgui.formats.common.tabular.table import Table
+from railgui.formats.common.tabular.time_order import in_order
+from railgui.formats.common.tabular.zero_times import filler_zeros
 from railgui.i18n import listing, tr
 from railgui.model.clock import format_time
 from railgui.model.values import Ints

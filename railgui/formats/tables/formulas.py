@@ -6,7 +6,7 @@ Names can come from untrusted feeds, and a leading apostrophe is CSV's only way 
 import re
 from dataclasses import replace
 
-from railgui.formats.common.table import Row, Table
+from railgui.formats.common.tabular.table import Row, Table
 from railgui.formats.tables.value_kinds import OutputCell
 
 # Text that already begins with apostrophes gets one more, so that reading can always take one off.

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import unwrapped
-from railgui.formats.common.station_names import StationIds
+from railgui.formats.common.railway.station_names import StationIds
+from railgui.formats.common.tabular.cells import unwrapped
 from railgui.formats.tables import schema
 from railgui.formats.tables.table_set import RowValues, TableSet
 from railgui.i18n import tr

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import groupby
 
-from railgui.formats.common.numbering import distinct_numbers
-from railgui.formats.common.table import Table
+from railgui.formats.common.tabular.table import Table
+from railgui.formats.common.trains.numbering import distinct_numbers
 from railgui.formats.tables.schema import DATES_COLUMN, DAYS_COLUMN
 from railgui.formats.tables.table_set import column_values
 from railgui.model.clock import DAY, EVERY_DAY, HOUR

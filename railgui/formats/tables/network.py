@@ -8,9 +8,9 @@ from itertools import pairwise
 from typing import Any
 
 from railgui.errors import InputError
-from railgui.formats.common.section_lengths import with_estimated_lengths
-from railgui.formats.common.station_names import StationIds, normalised_name
-from railgui.formats.common.time_order import longest_rising
+from railgui.formats.common.railway.section_lengths import with_estimated_lengths
+from railgui.formats.common.railway.station_names import StationIds, normalised_name
+from railgui.formats.common.tabular.time_order import longest_rising
 from railgui.formats.tables.schema import LINES, SECTIONS, STATIONS, TIMETABLE, TRACKS
 from railgui.formats.tables.table_set import RowValues, TableSet
 from railgui.formats.tables.timetable import TimetableRows

@@ -7,8 +7,8 @@ from pathlib import Path
 from railgui.errors import InputError
 from railgui.formats.common.atomic import write_atomically
 from railgui.formats.common.source import Source
-from railgui.formats.common.table import read_csv
-from railgui.formats.common.text_encoding import Decoder
+from railgui.formats.common.tabular.table import read_csv
+from railgui.formats.common.text.text_encoding import Decoder
 from railgui.formats.tables.formulas import escape_formula
 from railgui.formats.tables.table_set import FILE_NAMES
 from railgui.formats.tables.writer import Rows, project_tables

@@ -7,11 +7,11 @@ from itertools import product
 from typing import Any, TypeVar
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import unwrapped
 from railgui.formats.common.dates import with_date_to_show
 from railgui.formats.common.options import ReadOptions
+from railgui.formats.common.railway.station_names import StationIds
 from railgui.formats.common.source import Source
-from railgui.formats.common.station_names import StationIds
+from railgui.formats.common.tabular.cells import unwrapped
 from railgui.formats.tables import schema
 from railgui.formats.tables.day import with_decision, with_parts_joined
 from railgui.formats.tables.freight import with_freight

@@ -9,11 +9,11 @@ from pathlib import PurePath
 from typing import Any, TypeVar
 
 from railgui.errors import InputError
-from railgui.formats.common.date_cells import DateCells
-from railgui.formats.common.row_faults import RowFaults
 from railgui.formats.common.source import Source, name_of
-from railgui.formats.common.table import Table, has_header, read_csv, read_sheet
-from railgui.formats.common.text_encoding import unicode_encoding
+from railgui.formats.common.tabular.date_cells import DateCells
+from railgui.formats.common.tabular.row_faults import RowFaults
+from railgui.formats.common.tabular.table import Table, has_header, read_csv, read_sheet
+from railgui.formats.common.text.text_encoding import unicode_encoding
 from railgui.formats.tables.formulas import unescape_formulas
 from railgui.formats.tables.schema import (
     DATES_COLUMN,

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import cell_text, unwrapped
-from railgui.formats.common.station_names import StationIds
-from railgui.formats.common.table import Table
+from railgui.formats.common.railway.station_names import StationIds
+from railgui.formats.common.tabular.cells import cell_text, unwrapped
+from railgui.formats.common.tabular.table import Table
 from railgui.formats.tables.false_times import BLANK, drop_false_times
 from railgui.formats.tables.grouping import train_rows
 from railgui.formats.tables.schema import (

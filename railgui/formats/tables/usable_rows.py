@@ -1,9 +1,9 @@
 """Leaving out of the timetable table the rows that belong to no train or to no station."""
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import cell_text
-from railgui.formats.common.station_names import StationIds
-from railgui.formats.common.table import Table
+from railgui.formats.common.railway.station_names import StationIds
+from railgui.formats.common.tabular.cells import cell_text
+from railgui.formats.common.tabular.table import Table
 from railgui.formats.tables.dated_times import without_dates
 from railgui.i18n import tr
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import parse_count, parse_date, parse_flag
+from railgui.formats.common.tabular.cells import parse_count, parse_date, parse_flag
 from railgui.i18n import listing, tr
 from railgui.model.clock import WEEKDAYS, format_days, format_time, parse_days, parse_time
 from railgui.model.infrastructure.evidence import Evidence, Reason

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from railgui.errors import InputError
 from railgui.formats.common.size_limits import LARGEST_WORKBOOK_BYTES, MOST_CELLS, require_at_most
 from railgui.formats.common.source import Source, SourceFile
-from railgui.formats.common.table import Row
+from railgui.formats.common.tabular.table import Row
 from railgui.i18n import listing, tr
 
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")

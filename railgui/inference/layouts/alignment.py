@@ -8,7 +8,13 @@ from itertools import count, pairwise
 from statistics import fmean
 from typing import TypeVar
 
-from railgui.inference.layouts.track_graph import Leg, MarkKind, Node, Track, TrackGraph
+from railgui.inference.layouts.track_graph import (
+    GraphNode,
+    GraphTrack,
+    MarkKind,
+    StationGraph,
+    TrackEnd,
+)
 
 _DETOUR_M = 1e6  # so that no node is placed by way of a track that turns back
 _TRIES = 12
@@ -22,10 +28,10 @@ class Alignment:
     draw a ring, one of its tracks is split in the graph, and both halves turn back.
     """
 
-    def __init__(self, graph: TrackGraph, eastness: Callable[[int], float]) -> None:
+    def __init__(self, graph: StationGraph, eastness: Callable[[int], float]) -> None:
         self._eastness = eastness
-        self.x: dict[Node, float] = {}
-        self._mirrored: dict[Node, bool] = {}
+        self.x: dict[GraphNode, float] = {}
+        self._mirrored: dict[GraphNode, bool] = {}
         self._sides: dict[int, float] = {}  # positive if a neighbouring station lies to the right
         for track in sorted(graph.tracks, key=lambda t: (_anchor(t) is None, t.service, -t.metres)):
             if track.nodes[0] not in self.x:
@@ -36,29 +42,31 @@ class Alignment:
             (joint,) = graph.split(leg.track, [leg.track.metres / 2])
             self.x[joint], self._mirrored[joint] = x, not leg.end
 
-    def faces_right(self, leg: Leg) -> bool:
+    def faces_right(self, leg: TrackEnd) -> bool:
         """Whether a track leaves its node to the right."""
         return bool(leg.node.side_of(leg)) != self._mirrored[leg.node]
 
-    def turns_back(self, track: Track) -> bool:
-        return self.faces_right(Leg(track, 0)) == self.faces_right(Leg(track, 1))
+    def turns_back(self, track: GraphTrack) -> bool:
+        return self.faces_right(TrackEnd(track, 0)) == self.faces_right(TrackEnd(track, 1))
 
-    def sides(self, node: Node) -> tuple[list[Leg], list[Leg]]:
+    def sides(self, node: GraphNode) -> tuple[list[TrackEnd], list[TrackEnd]]:
         """Return the legs to the left and to the right of a node, each from the top down."""
         left, right = node.sides
         return (right[::-1], left[::-1]) if self._mirrored[node] else (left, right)
 
-    def span(self, track: Track) -> tuple[float, float]:
+    def span(self, track: GraphTrack) -> tuple[float, float]:
         """Return the x of a track's left and right ends."""
         left, right = sorted(self.x[node] for node in track.nodes)
         return left, right
 
-    def _spread(self, first: Track) -> list[Node]:
+    def _spread(self, first: GraphTrack) -> list[GraphNode]:
         """Place all nodes that are connected to a track, nearest first, and return them."""
         start, order, placed = first.nodes[0], count(), []
         self._mirrored |= _best_mirroring(start)
         offset = _anchor(first) or first.metres / 2
-        heap = [(0.0, next(order), start, -offset if self.faces_right(Leg(first, 0)) else offset)]
+        heap = [
+            (0.0, next(order), start, -offset if self.faces_right(TrackEnd(first, 0)) else offset)
+        ]
         while heap:
             cost, _, node, x = heapq.heappop(heap)
             if node not in self.x:
@@ -71,7 +79,7 @@ class Alignment:
                     heapq.heappush(heap, (more, next(order), leg.far.node, there))
         return placed
 
-    def _face_neighbours(self, nodes: list[Node]) -> None:
+    def _face_neighbours(self, nodes: list[GraphNode]) -> None:
         """Turn connected nodes round if their neighbours would be on other sides than before.
 
         Where nothing is placed yet, the neighbour farthest west goes on the left. A sole one
@@ -93,7 +101,7 @@ class Alignment:
         for station, side in ends:
             self._sides.setdefault(station, -side if agreement < 0 else side)
 
-    def _ring(self, graph: TrackGraph) -> list[Leg]:
+    def _ring(self, graph: StationGraph) -> list[TrackEnd]:
         """Return the legs of a cycle that runs from left to right all the way, if there is one."""
         legs = {
             (leg.node, leg.far.node): leg
@@ -116,20 +124,20 @@ def cycle_in(steps: Iterable[tuple[_T, _T]]) -> list[tuple[_T, _T]]:
     return []
 
 
-def _anchor(track: Track) -> float | None:
+def _anchor(track: GraphTrack) -> float | None:
     """Return the place on a track that is level with the middle of the station, if it has one."""
     marks = track.having(MarkKind.STATION) or track.having(MarkKind.PLATFORM)
     return marks[0].middle if marks else None
 
 
-def _best_mirroring(start: Node) -> dict[Node, bool]:
+def _best_mirroring(start: GraphNode) -> dict[GraphNode, bool]:
     """Say which of the nodes connected to one are mirrored, so that few tracks turn back.
 
     Each try grows a random tree in which none turns back, and then mirrors whole branches of it.
     """
-    chance, best, least = random.Random(0), dict[Node, bool](), None
+    chance, best, least = random.Random(0), dict[GraphNode, bool](), None
     for _ in range(_TRIES):
-        mirrored, parents = {start: False}, dict[Node, Node]()
+        mirrored, parents = {start: False}, dict[GraphNode, GraphNode]()
         waiting = list(start.legs)
         while waiting:
             leg = waiting.pop(chance.randrange(len(waiting)))
@@ -149,7 +157,7 @@ def _best_mirroring(start: Node) -> dict[Node, bool]:
     return best
 
 
-def _gain(leg: Leg, mirrored: dict[Node, bool]) -> int:
+def _gain(leg: TrackEnd, mirrored: dict[GraphNode, bool]) -> int:
     """Return what is gained by mirroring one end of a track. Long plain track turns back best."""
     track = leg.track
     cost = 400 if track.having(MarkKind.PLATFORM) else 100 - min(20, round(track.metres / 25))
@@ -157,7 +165,9 @@ def _gain(leg: Leg, mirrored: dict[Node, bool]) -> int:
     return cost if one == other else -cost
 
 
-def _branch_to_mirror(mirrored: dict[Node, bool], parents: dict[Node, Node]) -> list[Node]:
+def _branch_to_mirror(
+    mirrored: dict[GraphNode, bool], parents: dict[GraphNode, GraphNode]
+) -> list[GraphNode]:
     """Return the branch of a tree whose mirroring gains most, or none if none gains."""
     if all(_gain(leg, mirrored) < 0 for node in mirrored for leg in node.legs):
         return []

@@ -12,7 +12,14 @@ from railgui.inference.layouts.entry_ways import with_entry_ways
 from railgui.inference.layouts.lanes import LONGEST_CROSSOVER_M
 from railgui.inference.layouts.pieces import divide, fork_shared_entries
 from railgui.inference.layouts.schematic import Schematic
-from railgui.inference.layouts.track_graph import EndKind, Leg, MarkKind, Node, Track, TrackGraph
+from railgui.inference.layouts.track_graph import (
+    EndKind,
+    GraphNode,
+    GraphTrack,
+    MarkKind,
+    StationGraph,
+    TrackEnd,
+)
 from railgui.model.station.grid import Point, every_point, heading
 from railgui.model.station.layout import (
     EntryDirection,
@@ -29,7 +36,7 @@ _LEAST_SQUARES = {SegmentRole.PLATFORM: 10, SegmentRole.ENTRY: 4, SegmentRole.ST
 
 
 def layout_of(
-    graph: TrackGraph,
+    graph: StationGraph,
     name_of: Callable[[int], str],
     notes: list[str],
     has_platforms: bool = True,
@@ -86,7 +93,7 @@ def layout_of(
     return with_entry_ways(layout, usual)
 
 
-def _segment(key: int, track: Track, corners: tuple[Point, ...]) -> Segment:
+def _segment(key: int, track: GraphTrack, corners: tuple[Point, ...]) -> Segment:
     speeds = (mark.value for mark in track.having(MarkKind.SPEED))
     return Segment(
         key,
@@ -96,11 +103,11 @@ def _segment(key: int, track: Track, corners: tuple[Point, ...]) -> Segment:
     )
 
 
-def _heading(leg: Leg, schematic: Schematic) -> int:
+def _heading(leg: TrackEnd, schematic: Schematic) -> int:
     return heading(*schematic.corners[leg.track][:: leg.direction][:2])
 
 
-def _fittings(graph: TrackGraph, schematic: Schematic) -> dict[Point, Fitting]:
+def _fittings(graph: StationGraph, schematic: Schematic) -> dict[Point, Fitting]:
     drawn = Counter(at for each in schematic.corners.values() for at in every_point(each)[1:-1])
     fittings = {at: Fitting.BRIDGE for at, tracks in drawn.items() if tracks > 1}
     for node in graph.nodes:
@@ -109,7 +116,7 @@ def _fittings(graph: TrackGraph, schematic: Schematic) -> dict[Point, Fitting]:
     return fittings
 
 
-def _fitting(node: Node, schematic: Schematic) -> Fitting | None:
+def _fitting(node: GraphNode, schematic: Schematic) -> Fitting | None:
     if node.is_end:
         return None if node.is_open else Fitting.BUFFER
     if len(node.legs) == 2:
@@ -124,8 +131,8 @@ def _fitting(node: Node, schematic: Schematic) -> Fitting | None:
 
 
 def _roles(
-    graph: TrackGraph, alignment: Alignment, notes: list[str], has_platforms: bool
-) -> dict[Track, SegmentRole]:
+    graph: StationGraph, alignment: Alignment, notes: list[str], has_platforms: bool
+) -> dict[GraphTrack, SegmentRole]:
     """Return the role of each piece that is a platform, an entry or a stabling track."""
     roles = {t: SegmentRole.ENTRY for t in graph.tracks if any(n.is_open for n in t.nodes)}
     inner = [track for track in graph.tracks if track not in roles]
@@ -138,16 +145,16 @@ def _roles(
     return roles | dict.fromkeys(dead, SegmentRole.STABLING)
 
 
-def _platform_m(track: Track) -> float | None:
+def _platform_m(track: GraphTrack) -> float | None:
     """Return the length of platform beside a piece, or None if only a scrap reaches over it."""
     marks = track.having(MarkKind.PLATFORM)
     return max((m.end - m.start for m in marks if not 0 < m.end - m.start < 2), default=None)
 
 
-def _side_by_side(tracks: list[Track], alignment: Alignment) -> list[Track]:
+def _side_by_side(tracks: list[GraphTrack], alignment: Alignment) -> list[GraphTrack]:
     """Guess the platforms: the largest group of long parallel pieces, favouring signalled ones."""
 
-    def is_crossover(track: Track) -> bool:
+    def is_crossover(track: GraphTrack) -> bool:
         if any(leg in leg.node.through or len(leg.node.legs) < 3 for leg in track.legs):
             return False
         hands = {
@@ -156,7 +163,7 @@ def _side_by_side(tracks: list[Track], alignment: Alignment) -> list[Track]:
         }
         return len(hands) == 1 and track.metres <= LONGEST_CROSSOVER_M
 
-    def score(track: Track) -> float:
+    def score(track: GraphTrack) -> float:
         starting = sum(bool(set(leg.node.signals) - {leg}) for leg in track.legs)
         return min(track.metres, 400) / 400 + starting / 2 + bool(track.having(MarkKind.STATION))
 
@@ -171,15 +178,15 @@ def _side_by_side(tracks: list[Track], alignment: Alignment) -> list[Track]:
 
 
 def _names(
-    roles: dict[Track, SegmentRole], schematic: Schematic, name_of: Callable[[int], str]
-) -> Iterator[tuple[Track, str]]:
+    roles: dict[GraphTrack, SegmentRole], schematic: Schematic, name_of: Callable[[int], str]
+) -> Iterator[tuple[GraphTrack, str]]:
     """Yield each track that has a role with its name. Numbers run from the top down."""
 
-    def place(track: Track) -> tuple[int, int]:
+    def place(track: GraphTrack) -> tuple[int, int]:
         points = every_point(schematic.corners[track])
         return points[len(points) // 2][::-1]
 
-    def given(track: Track) -> str:
+    def given(track: GraphTrack) -> str:
         if roles[track] is SegmentRole.ENTRY:
             end = next(node for node in track.nodes if node.is_open)
             return name_of(end.toward[0]) if end.toward else end.name.strip()

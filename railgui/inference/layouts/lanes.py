@@ -7,7 +7,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from railgui.inference.layouts.alignment import Alignment, cycle_in
-from railgui.inference.layouts.track_graph import Leg, MarkKind, Node, Track, TrackGraph
+from railgui.inference.layouts.track_graph import (
+    GraphNode,
+    GraphTrack,
+    MarkKind,
+    StationGraph,
+    TrackEnd,
+)
 
 LONGEST_CROSSOVER_M = 500
 
@@ -17,19 +23,19 @@ class Vertex:
     """A point of the drawing: a node, or else a bend. `x` is in metres."""
 
     x: float
-    node: Node | None = None
+    node: GraphNode | None = None
     lane: int = -1
 
 
-class Run(NamedTuple):
+class LanePart(NamedTuple):
     """A horizontal part of a track."""
 
     left: Vertex
     right: Vertex
-    track: Track
+    track: GraphTrack
 
 
-class Link(NamedTuple):
+class LaneLink(NamedTuple):
     """A part of a track that leads from one lane to another.
 
     It is a diagonal, which should lead down if `slope` is 1 and up if it is -1. At a crossing it
@@ -39,7 +45,7 @@ class Link(NamedTuple):
 
     left: Vertex
     right: Vertex
-    track: Track
+    track: GraphTrack
     slope: int = 0
     strict: bool = False
     bulge: int = 0
@@ -56,7 +62,7 @@ class Figure:
     """Vertices that links hold together, so that they are placed at once."""
 
     vertices: list[Vertex]
-    links: list[Link] = field(default_factory=list)
+    links: list[LaneLink] = field(default_factory=list)
 
 
 class Lanes:
@@ -66,7 +72,7 @@ class Lanes:
     of each lane. `scissors` are the diamonds between two crossovers, each a lane of its own.
     """
 
-    def __init__(self, graph: TrackGraph, alignment: Alignment) -> None:
+    def __init__(self, graph: StationGraph, alignment: Alignment) -> None:
         self._graph, self._alignment = graph, alignment
         self._edges = min(alignment.x.values()) - 1, max(alignment.x.values()) + 1
         self._slopes = {leg: s for node in graph.nodes for leg, s in self._slopes_at(node)}
@@ -76,8 +82,8 @@ class Lanes:
                 self._slopes |= {upper: -1, lower: 1}
         # Where crossovers cannot all be plain diagonals, some get a lane of their own. Where the
         # lanes at crossings cannot all be in order, some tracks change lanes on the way.
-        self._with_lane: set[Track] = set()
-        self._with_step: set[Track] = set()
+        self._with_lane: set[GraphTrack] = set()
+        self._with_step: set[GraphTrack] = set()
         while not self._build():
             pass
         self.spans: dict[int, tuple[int, int]] = {}
@@ -89,13 +95,13 @@ class Lanes:
         """Return how many metres below the station's middle each lane lies, where that is known."""
         found = {}
         for run in self.runs:
-            sign = 1 if self._alignment.faces_right(Leg(run.track, 0)) else -1
+            sign = 1 if self._alignment.faces_right(TrackEnd(run.track, 0)) else -1
             for mark in run.track.having(MarkKind.STATION):
                 if mark.direction and not self._alignment.turns_back(run.track):
                     found[run.left.lane] = sign * mark.direction * mark.value
         return found
 
-    def _slopes_at(self, node: Node) -> Iterable[tuple[Leg, int]]:
+    def _slopes_at(self, node: GraphNode) -> Iterable[tuple[TrackEnd, int]]:
         """Yield each leg with the way that it leaves its node: up (-1), level (0) or down (1)."""
         sides = self._alignment.sides(node)
         level = [next((i for i, leg in enumerate(s) if leg in node.through), 0) for s in sides]
@@ -104,7 +110,7 @@ class Lanes:
         for legs, straight in zip(sides, level, strict=True):
             yield from ((leg, index - straight) for index, leg in enumerate(legs))
 
-    def _is_scissors(self, node: Node) -> bool:
+    def _is_scissors(self, node: GraphNode) -> bool:
         """Whether a node is the diamond between two crossovers of the same two tracks."""
         if len(node.barred) != 2 or not all(self._may_be_diagonal(e.track) for e in node.legs):
             return False
@@ -119,7 +125,7 @@ class Lanes:
                 return False
         return True
 
-    def _may_be_diagonal(self, track: Track) -> bool:
+    def _may_be_diagonal(self, track: GraphTrack) -> bool:
         return (
             track.metres <= LONGEST_CROSSOVER_M
             and not track.having(MarkKind.PLATFORM)
@@ -129,8 +135,8 @@ class Lanes:
     def _build(self) -> bool:
         """Make the runs, links and figures. If they cannot be drawn, relax a track and say so."""
         self._vertices = {node: Vertex(self._x_of(node), node) for node in self._graph.nodes}
-        self.runs: list[Run] = []
-        self.links: list[Link] = []
+        self.runs: list[LanePart] = []
+        self.links: list[LaneLink] = []
         self.paths = {track: self._path(track) for track in self._graph.tracks}
         vertices = list(dict.fromkeys(vertex for path in self.paths.values() for vertex in path))
         following = {run.left: run.right for run in self.runs}
@@ -149,13 +155,13 @@ class Lanes:
             return False
         return self._sort_figures(vertices)
 
-    def _x_of(self, node: Node) -> float:
+    def _x_of(self, node: GraphNode) -> float:
         """Return a node's x. An open end lies beyond all else, which keeps its label clear."""
         if not node.is_open:
             return self._alignment.x[node]
         return self._edges[0] if self._alignment.faces_right(node.legs[0]) else self._edges[1]
 
-    def _path(self, track: Track) -> list[Vertex]:
+    def _path(self, track: GraphTrack) -> list[Vertex]:
         """Add the runs and links of a track, and return its vertices from its start."""
         start, end = track.legs
         first, last = self._vertices[start.node], self._vertices[end.node]
@@ -174,18 +180,20 @@ class Lanes:
             one, other = (Vertex(middle + sign * track.metres / 2) for _ in range(2))
             self._add_run(head[-1], one, track, sign)
             self._add_run(tail[-1], other, track, sign)
-            self.links.append(Link(one, other, track, bulge=sign))
+            self.links.append(LaneLink(one, other, track, bulge=sign))
         elif track in self._with_step:
             one, other = Vertex(middle), Vertex(middle)
             self._add_run(head[-1], one, track, sign)
             self._add_run(other, tail[-1], track, sign)
-            self.links.append(Link(one, other, track) if sign > 0 else Link(other, one, track))
+            self.links.append(
+                LaneLink(one, other, track) if sign > 0 else LaneLink(other, one, track)
+            )
         else:
             self._add_run(head[-1], tail[-1], track, sign)
             return head + tail[::-1]
         return [*head, one, other, *tail[::-1]]
 
-    def _leaving(self, leg: Leg) -> list[Vertex]:
+    def _leaving(self, leg: TrackEnd) -> list[Vertex]:
         """Return the vertex of a leg's node, and the bend after it if the leg is a diagonal."""
         vertex = self._vertices[leg.node]
         if not self._slopes[leg]:
@@ -193,16 +201,16 @@ class Lanes:
         self._add_diagonal(leg, bend := Vertex(vertex.x))
         return [vertex, bend]
 
-    def _add_diagonal(self, leg: Leg, other: Vertex) -> None:
+    def _add_diagonal(self, leg: TrackEnd, other: Vertex) -> None:
         own, slope = self._vertices[leg.node], self._slopes[leg]
         strict = any(each.node and len(each.node.legs) == 4 for each in (own, other))
         if self._alignment.faces_right(leg):
-            self.links.append(Link(own, other, leg.track, slope, strict))
+            self.links.append(LaneLink(own, other, leg.track, slope, strict))
         else:
-            self.links.append(Link(other, own, leg.track, -slope, strict))
+            self.links.append(LaneLink(other, own, leg.track, -slope, strict))
 
-    def _add_run(self, one: Vertex, other: Vertex, track: Track, sign: int) -> None:
-        self.runs.append(Run(one, other, track) if sign > 0 else Run(other, one, track))
+    def _add_run(self, one: Vertex, other: Vertex, track: GraphTrack, sign: int) -> None:
+        self.runs.append(LanePart(one, other, track) if sign > 0 else LanePart(other, one, track))
 
     def _sort_figures(self, vertices: list[Vertex]) -> bool:
         """Group the vertices into figures, and sort these. Return whether that is possible."""

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from railgui.inference.layouts.track_graph import (
     EndKind,
-    Leg,
+    GraphTrack,
     Mark,
     MarkKind,
-    Track,
-    TrackGraph,
+    StationGraph,
+    TrackEnd,
 )
 
 ENTRY_M = 200
@@ -17,7 +17,7 @@ _FARTHEST_STARTING_SIGNAL_M = 400  # beyond the end of its platform
 _SHORTEST_M = 1.0
 
 
-def stub_m(leg: Leg) -> float:
+def stub_m(leg: TrackEnd) -> float:
     """Return how much of a line belongs to the layout: up to its home signal, and an entry."""
     signals = (m for m in leg.track.having(MarkKind.SIGNAL) if m.direction != leg.direction)
     places = (leg.distance_to(signal.start) for signal in signals)
@@ -28,7 +28,7 @@ def stub_m(leg: Leg) -> float:
     )
 
 
-def assume_signals(graph: TrackGraph) -> int:
+def assume_signals(graph: StationGraph) -> int:
     """Add starting signals at platforms and home signals at entries, and return how many.
 
     None is added where the track has one for that direction already.
@@ -52,7 +52,7 @@ def assume_signals(graph: TrackGraph) -> int:
     return added
 
 
-def divide(graph: TrackGraph) -> None:
+def divide(graph: StationGraph) -> None:
     """Split the tracks at their signals, and so that no piece is two platforms or entries."""
     for track in list(graph.tracks):
         _tidy_platforms(track)
@@ -66,21 +66,21 @@ def divide(graph: TrackGraph) -> None:
             node.signals = [leg for leg in node.legs if leg.direction in cuts[at]]
 
 
-def fork_shared_entries(graph: TrackGraph) -> None:
+def fork_shared_entries(graph: StationGraph) -> None:
     """Give a line that divides outside the station a switch, and an entry for each neighbour."""
     for end in graph.nodes:
         while len(end.toward) > 1:
             leg = end.legs[0].far
-            trunk = graph.add(Track(ENTRY_M, direction=leg.direction * leg.track.direction))
-            branch = graph.add(Track(ENTRY_M, direction=trunk.direction))
-            switch = graph.join(leg.far, Leg(trunk, 0))
-            switch.attach(Leg(branch, 0), 1)
+            trunk = graph.add(GraphTrack(ENTRY_M, direction=leg.direction * leg.track.direction))
+            branch = graph.add(GraphTrack(ENTRY_M, direction=trunk.direction))
+            switch = graph.join(leg.far, TrackEnd(trunk, 0))
+            switch.attach(TrackEnd(branch, 0), 1)
             for track, toward in ((trunk, end.toward[:-1]), (branch, end.toward[-1:])):
                 track.nodes[1].end, track.nodes[1].toward = EndKind.OPEN, toward
             end = trunk.nodes[1]
 
 
-def _tidy_platforms(track: Track) -> None:
+def _tidy_platforms(track: GraphTrack) -> None:
     """Merge the platform edges that overlap, as on both sides of a track."""
     merged: list[Mark] = []
     for mark in sorted(track.having(MarkKind.PLATFORM), key=lambda each: each.start):
@@ -91,7 +91,7 @@ def _tidy_platforms(track: Track) -> None:
     track.marks = [mark for mark in track.marks if mark.kind is not MarkKind.PLATFORM] + merged
 
 
-def _cuts(track: Track) -> Iterator[tuple[float, int]]:
+def _cuts(track: GraphTrack) -> Iterator[tuple[float, int]]:
     """Yield each place at which to cut a track, with the direction of its signal or 0."""
     platforms = track.having(MarkKind.PLATFORM)
     signals = [(mark.start, mark.direction) for mark in track.having(MarkKind.SIGNAL)]
@@ -102,7 +102,7 @@ def _cuts(track: Track) -> Iterator[tuple[float, int]]:
             ahead = [(direction * (at - edge), way) for at, way in cuts]
             near = [way for gap, way in ahead if 0 <= gap <= _FARTHEST_STARTING_SIGNAL_M]
             beside = [way for at, way in signals if platform.start < at < platform.end]
-            leg = Leg(track, int(direction > 0))
+            leg = TrackEnd(track, int(direction > 0))
             if direction in beside and direction not in near:
                 cuts.append((edge, direction))
             elif not near and (

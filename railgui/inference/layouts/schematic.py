@@ -7,8 +7,8 @@ from statistics import median_low
 
 from railgui.inference.layouts.alignment import Alignment
 from railgui.inference.layouts.lane_order import lane_order
-from railgui.inference.layouts.lanes import Figure, Lanes, Run, Vertex, middle_of
-from railgui.inference.layouts.track_graph import Node, Track, TrackGraph
+from railgui.inference.layouts.lanes import Figure, LanePart, Lanes, Vertex, middle_of
+from railgui.inference.layouts.track_graph import GraphNode, GraphTrack, StationGraph
 from railgui.model.station.grid import Point, corners_of
 
 _METRES_A_COLUMN = 70
@@ -26,10 +26,10 @@ class Schematic:
 
     def __init__(
         self,
-        graph: TrackGraph,
+        graph: StationGraph,
         alignment: Alignment,
-        least_squares: Mapping[Track, int],
-        platforms: Collection[Track],
+        least_squares: Mapping[GraphTrack, int],
+        platforms: Collection[GraphTrack],
     ) -> None:
         self._lanes = lanes = Lanes(graph, alignment)
         self._least_squares = least_squares
@@ -39,7 +39,9 @@ class Schematic:
         self._place()
         self._line_up([run for run in lanes.runs if run.track in platforms])
         self._extend_open_ends()
-        self.points: dict[Node, Point] = {v.node: self._point(v) for v in self._columns if v.node}
+        self.points: dict[GraphNode, Point] = {
+            v.node: self._point(v) for v in self._columns if v.node
+        }
         bulges = {link.left: link.bulge for link in lanes.links if link.bulge}
         self.corners = {
             track: corners_of(list(self._along(path, bulges)))
@@ -107,7 +109,7 @@ class Schematic:
                 fronts[row] = max(fronts[row], x + dx)
             self._columns |= {vertex: x + dx for vertex, dx in offsets.items()}
 
-    def _line_up(self, runs: list[Run]) -> None:
+    def _line_up(self, runs: list[LanePart]) -> None:
         """Place everything again, so that runs which overlap begin and end in the same columns."""
         while runs:
             middles = ((run.left.x + run.right.x) / 2 for run in runs)
@@ -118,7 +120,7 @@ class Schematic:
                 self._least_columns |= dict.fromkeys(ends, max(self._columns[end] for end in ends))
                 self._place()
 
-    def _squares(self, run: Run) -> int:
+    def _squares(self, run: LanePart) -> int:
         nodes = (end.node for end in (run.left, run.right) if end.node)
         has_symbol = any(node.signals or len(node.legs) == 4 for node in nodes)
         by_length = 1 + round(max(0, run.right.x - run.left.x) / _METRES_A_SQUARE)

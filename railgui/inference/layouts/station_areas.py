@@ -5,7 +5,14 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
-from railgui.inference.layouts.track_graph import Leg, MarkKind, Node, Track, TrackGraph, reachable
+from railgui.inference.layouts.track_graph import (
+    GraphNode,
+    GraphTrack,
+    MarkKind,
+    StationGraph,
+    TrackEnd,
+    reachable,
+)
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -24,10 +31,10 @@ class StationArea:
     `centres` are the nodes at its station marks, and `platforms` those amid its platforms.
     """
 
-    nodes: dict[Node, None]
+    nodes: dict[GraphNode, None]
     station: int | None = None
-    centres: list[Node] = field(default_factory=list)
-    platforms: list[Node] = field(default_factory=list)
+    centres: list[GraphNode] = field(default_factory=list)
+    platforms: list[GraphNode] = field(default_factory=list)
 
     @property
     def has_switches(self) -> bool:
@@ -63,9 +70,9 @@ class StationAreas:
     said to belong to different stations. A track that just ends belongs to the area that it leaves.
     """
 
-    def __init__(self, graph: TrackGraph) -> None:
+    def __init__(self, graph: StationGraph) -> None:
         self._graph = graph
-        self.area_of: dict[Node, StationArea] = {}
+        self.area_of: dict[GraphNode, StationArea] = {}
         self._of_station: dict[int, StationArea] = {}
         for node in graph.nodes:
             if not node.is_end or node.station is not None:
@@ -84,7 +91,7 @@ class StationAreas:
 
     def connections(self) -> list[Connection]:
         """Return a connection for each two areas that have track between them."""
-        found: dict[frozenset[StationArea], list[Track]] = defaultdict(list)
+        found: dict[frozenset[StationArea], list[GraphTrack]] = defaultdict(list)
         for track in self._between():
             found[frozenset(self.area_of[node] for node in track.nodes)].append(track)
         depths = {node: m for area in self.areas for node, m in self._depths(area).items()}
@@ -115,7 +122,7 @@ class StationAreas:
         if area.station is not None:
             self._of_station[area.station] = area
 
-    def _split_at_marks(self, track: Track) -> None:
+    def _split_at_marks(self, track: GraphTrack) -> None:
         marks = track.having(MarkKind.STATION) + track.having(MarkKind.PLATFORM)
         marks.sort(key=lambda mark: mark.middle)
         for mark, node in zip(
@@ -125,7 +132,7 @@ class StationAreas:
             (area.centres if mark.kind is MarkKind.STATION else area.platforms).append(node)
             self._add(area)
 
-    def _between(self) -> list[Track]:
+    def _between(self) -> list[GraphTrack]:
         """Return the tracks that lead from one area to another."""
         return [
             track
@@ -149,7 +156,7 @@ class StationAreas:
             if plain_m <= longest:
                 self._unite(a, b)
 
-    def _leads_to_platform(self, end: Leg) -> bool:
+    def _leads_to_platform(self, end: TrackEnd) -> bool:
         """Whether a train that comes into an area at this end of a track can reach a platform."""
         area = self.area_of[end.node]
         inward = dict.fromkeys(end.node.onward(end), 0.0)
@@ -221,7 +228,7 @@ class StationAreas:
         onward = reachable(starts, lambda leg, _: leg.far.node in area.nodes)
         return not any(leg.far.node in b.nodes for leg, _, _ in onward)
 
-    def _depths(self, area: StationArea) -> dict[Node, float]:
+    def _depths(self, area: StationArea) -> dict[GraphNode, float]:
         """Return how far each node at which track leaves an area is from the area's middle."""
         gates = [n for n in area.nodes if any(leg.far.node not in area.nodes for leg in n.legs)]
         depths = {}

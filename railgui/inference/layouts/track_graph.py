@@ -45,20 +45,20 @@ class EndKind(Enum):
     UNSPECIFIED = auto()
 
 
-class Leg(NamedTuple):
+class TrackEnd(NamedTuple):
     """The start (`end` is 0) or the end (1) of a track. It also means leaving its node by it."""
 
-    track: "Track"
+    track: "GraphTrack"
     end: int
 
     @property
-    def node(self) -> "Node":
+    def node(self) -> "GraphNode":
         return self.track.nodes[self.end]
 
     @property
-    def far(self) -> "Leg":
+    def far(self) -> "TrackEnd":
         """The other end of the same track."""
-        return Leg(self.track, 1 - self.end)
+        return TrackEnd(self.track, 1 - self.end)
 
     @property
     def direction(self) -> int:
@@ -71,7 +71,7 @@ class Leg(NamedTuple):
 
 
 @dataclass(eq=False)
-class Node:
+class GraphNode:
     """A point at which tracks end or meet. A train passes from one of its `sides` to the other.
 
     Each side lists its legs from left to right, as seen when facing from side 0 to side 1. `barred`
@@ -80,10 +80,10 @@ class Node:
     lead `toward` neighbouring stations. `station` is the one to which the node is said to belong.
     """
 
-    sides: tuple[list[Leg], list[Leg]] = field(default_factory=lambda: ([], []))
-    barred: list[set[Leg]] = field(default_factory=list)
-    through: list[Leg] = field(default_factory=list)
-    signals: list[Leg] = field(default_factory=list)
+    sides: tuple[list[TrackEnd], list[TrackEnd]] = field(default_factory=lambda: ([], []))
+    barred: list[set[TrackEnd]] = field(default_factory=list)
+    through: list[TrackEnd] = field(default_factory=list)
+    signals: list[TrackEnd] = field(default_factory=list)
     end: EndKind = EndKind.UNSPECIFIED
     name: str = ""
     toward: tuple[int, ...] = ()
@@ -91,7 +91,7 @@ class Node:
     is_single_slip: bool = False  # but which of its two curves it has is unknown
 
     @property
-    def legs(self) -> list[Leg]:
+    def legs(self) -> list[TrackEnd]:
         return self.sides[0] + self.sides[1]
 
     @property
@@ -102,20 +102,20 @@ class Node:
     def is_open(self) -> bool:
         return self.is_end and self.end is EndKind.OPEN
 
-    def side_of(self, leg: Leg) -> int:
+    def side_of(self, leg: TrackEnd) -> int:
         return int(leg in self.sides[1])
 
-    def onward(self, leg: Leg) -> list[Leg]:
+    def onward(self, leg: TrackEnd) -> list[TrackEnd]:
         """Return the legs by which a train can leave after it has come in by `leg`."""
         others = self.sides[1 - self.side_of(leg)]
         return [other for other in others if {leg, other} not in self.barred]
 
-    def attach(self, leg: Leg, side: int) -> None:
+    def attach(self, leg: TrackEnd, side: int) -> None:
         """Make a track end here, to the right of the legs that this side has."""
         leg.track.nodes[leg.end] = self
         self.sides[side].append(leg)
 
-    def substitute(self, new: Mapping[Leg, Leg]) -> None:
+    def substitute(self, new: Mapping[TrackEnd, TrackEnd]) -> None:
         """Put each new leg in the place of its old one."""
         for leg in self.legs:
             if leg in new:
@@ -125,16 +125,16 @@ class Node:
         self.through = [new.get(leg, leg) for leg in self.through]
         self.signals = [new.get(leg, leg) for leg in self.signals]
 
-    def detach(self, leg: Leg) -> "Node":
+    def detach(self, leg: TrackEnd) -> "GraphNode":
         """Give a leg a node of its own, and return that."""
         self.sides[self.side_of(leg)].remove(leg)
         self.barred = [move for move in self.barred if leg not in move]
-        (end := Node()).attach(leg, 0)
+        (end := GraphNode()).attach(leg, 0)
         return end
 
 
 @dataclass(eq=False)
-class Track:
+class GraphTrack:
     """The track between two nodes.
 
     `direction` is the one in which trains usually run, or 0 if there is none. `name` is its number
@@ -146,16 +146,16 @@ class Track:
     name: str = ""
     service: str = ""
     direction: int = 0
-    nodes: list[Node] = field(default_factory=list)
+    nodes: list[GraphNode] = field(default_factory=list)
 
     @property
-    def legs(self) -> tuple[Leg, Leg]:
-        return Leg(self, 0), Leg(self, 1)
+    def legs(self) -> tuple[TrackEnd, TrackEnd]:
+        return TrackEnd(self, 0), TrackEnd(self, 1)
 
     def having(self, kind: MarkKind) -> list[Mark]:
         return [mark for mark in self.marks if mark.kind is kind]
 
-    def part(self, start: float, end: float) -> "Track":
+    def part(self, start: float, end: float) -> "GraphTrack":
         """Return a copy of a stretch, with no nodes. It is reversed if `end` is before `start`."""
         low, high = sorted((start, end))
         sign, marks = 1 if start <= end else -1, []
@@ -171,14 +171,14 @@ class Track:
             self, metres=high - low, marks=marks, direction=sign * self.direction, nodes=[]
         )
 
-    def followed_by(self, other: "Track") -> "Track":
+    def followed_by(self, other: "GraphTrack") -> "GraphTrack":
         """Return the two tracks as one, with no nodes. The longer gives its properties."""
         moved = [
             mark._replace(start=mark.start + self.metres, end=mark.end + self.metres)
             for mark in other.marks
         ]
         longer, shorter = sorted((self, other), key=lambda track: -track.metres)
-        return Track(
+        return GraphTrack(
             self.metres + other.metres,
             self.marks + moved,
             longer.name or shorter.name,
@@ -187,35 +187,35 @@ class Track:
         )
 
 
-class TrackGraph:
+class StationGraph:
     """Tracks, in the order in which they were added, and the nodes at their ends."""
 
     def __init__(self) -> None:
-        self.tracks: dict[Track, None] = {}
+        self.tracks: dict[GraphTrack, None] = {}
 
     @property
-    def nodes(self) -> list[Node]:
+    def nodes(self) -> list[GraphNode]:
         return list(dict.fromkeys(node for track in self.tracks for node in track.nodes))
 
-    def add(self, track: Track) -> Track:
+    def add(self, track: GraphTrack) -> GraphTrack:
         """Add a track that is joined to nothing yet."""
-        track.nodes = [Node(([], [Leg(track, 0)])), Node(([Leg(track, 1)], []))]
+        track.nodes = [GraphNode(([], [TrackEnd(track, 0)])), GraphNode(([TrackEnd(track, 1)], []))]
         self.tracks[track] = None
         return track
 
-    def remove(self, track: Track) -> None:
+    def remove(self, track: GraphTrack) -> None:
         for leg in track.legs:
             leg.node.detach(leg)
         del self.tracks[track]
 
-    def join(self, one: Leg, other: Leg) -> Node:
+    def join(self, one: TrackEnd, other: TrackEnd) -> GraphNode:
         """Join two free ends, and return their node."""
-        node = Node(through=[one, other])
+        node = GraphNode(through=[one, other])
         node.attach(one, 0)
         node.attach(other, 1)
         return node
 
-    def split(self, track: Track, places: Iterable[float]) -> list[Node]:
+    def split(self, track: GraphTrack, places: Iterable[float]) -> list[GraphNode]:
         """Divide a track at these ascending places, and return the new nodes.
 
         Side 0 of each new node faces the track's start.
@@ -226,8 +226,11 @@ class TrackGraph:
         parts = [self.add(track.part(start, end)) for start, end in limits]
         for part in parts[:-1]:  # a mark at the very end belongs to the last part alone
             part.marks = [m for m in part.marks if m.start < part.metres]
-        self._replace([track], {Leg(track, 0): Leg(parts[0], 0), Leg(track, 1): Leg(parts[-1], 1)})
-        return [self.join(Leg(a, 1), Leg(b, 0)) for a, b in pairwise(parts)]
+        self._replace(
+            [track],
+            {TrackEnd(track, 0): TrackEnd(parts[0], 0), TrackEnd(track, 1): TrackEnd(parts[-1], 1)},
+        )
+        return [self.join(TrackEnd(a, 1), TrackEnd(b, 0)) for a, b in pairwise(parts)]
 
     def simplify(self) -> None:
         """Leave only ends, simple switches and crossings as nodes.
@@ -249,40 +252,40 @@ class TrackGraph:
                     for leg in (one, other)
                 )
                 whole = self.add(first.followed_by(second))
-                ends = {one: Leg(whole, 0), other.far: Leg(whole, 1)}
+                ends = {one: TrackEnd(whole, 0), other.far: TrackEnd(whole, 1)}
                 self._replace([one.track, other.track], ends)
 
-    def _replace(self, old: list[Track], ends: Mapping[Leg, Leg]) -> None:
+    def _replace(self, old: list[GraphTrack], ends: Mapping[TrackEnd, TrackEnd]) -> None:
         for leg in ends:
             leg.node.substitute(ends)
         for track in old:
             del self.tracks[track]
 
-    def _into_switches(self, node: Node) -> None:
+    def _into_switches(self, node: GraphNode) -> None:
         """Move the outer legs of a node to switches of their own, until each side has two."""
         node.barred = []
         for side, legs in enumerate(node.sides):
             while len(legs) > 2:
                 at = 0 if legs[-1] in node.through or legs[-2] in node.through else len(legs) - 2
-                pair, link = legs[at : at + 2], self.add(Track(1.0))
+                pair, link = legs[at : at + 2], self.add(GraphTrack(1.0))
                 switch = link.nodes[1 if side else 0]
                 for leg in pair:
                     switch.attach(leg, side)
                 switch.through = [leg for leg in pair if leg in node.through]
-                inner = Leg(link, 0 if side else 1)
+                inner = TrackEnd(link, 0 if side else 1)
                 legs[at : at + 2] = [inner]
                 link.nodes[inner.end] = node
                 node.through += [inner] * bool(switch.through)
 
 
 def cut_out(
-    nodes: Collection[Node], stub_m: Callable[[Leg], float]
-) -> tuple[TrackGraph, dict[Leg, Node]]:
+    nodes: Collection[GraphNode], stub_m: Callable[[TrackEnd], float]
+) -> tuple[StationGraph, dict[TrackEnd, GraphNode]]:
     """Copy the tracks between some nodes, and the first `stub_m` metres of those that lead away.
 
     Also return, for each leg that leads away, the open end of its copy.
     """
-    graph, copies, open_ends = TrackGraph(), dict[Leg, Leg](), {}
+    graph, copies, open_ends = StationGraph(), dict[TrackEnd, TrackEnd](), {}
     for leg in (leg for node in nodes for leg in node.legs):
         if leg in copies:
             continue
@@ -292,7 +295,7 @@ def cut_out(
         else:
             metres = min(stub_m(leg), leg.track.metres)
             stub = graph.add(leg.track.part(leg.distance_to(0), leg.distance_to(metres)))
-            copies[leg], open_ends[leg] = Leg(stub, 0), stub.nodes[1]
+            copies[leg], open_ends[leg] = TrackEnd(stub, 0), stub.nodes[1]
             stub.nodes[1].end = EndKind.OPEN
     for node in nodes:
         replace(node).substitute(copies)
@@ -300,15 +303,16 @@ def cut_out(
 
 
 def reachable(
-    starts: Mapping[Leg, float], passes: Callable[[Leg, float], bool] = lambda leg, metres: True
-) -> Iterator[tuple[Leg, float, Leg | None]]:
+    starts: Mapping[TrackEnd, float],
+    passes: Callable[[TrackEnd, float], bool] = lambda leg, metres: True,
+) -> Iterator[tuple[TrackEnd, float, TrackEnd | None]]:
     """Yield each leg that a train can take without reversing, nearest first.
 
     `starts` has the first legs, each with the distance to its node. With each leg come that
     distance and the leg before it. The search goes on beyond a track only if `passes` says so.
     """
     order = count()
-    heap: list[tuple[float, int, Leg, Leg | None]] = sorted(
+    heap: list[tuple[float, int, TrackEnd, TrackEnd | None]] = sorted(
         (metres, next(order), leg, None) for leg, metres in starts.items()
     )
     seen = set()

@@ -14,14 +14,14 @@ from railgui.inference.map.gaps import without_gaps
 from railgui.inference.map.lines import with_lines_for_all
 from railgui.inference.map.mapped_railway import (
     MappedRailway,
-    Run,
+    StationPath,
     line_tracks_at,
     mapped_railway,
     with_mapped_crossover,
     with_mapped_tracks,
 )
 from railgui.inference.map.sites import Site, Sites
-from railgui.inference.map.track_graph import Course, TrackGraph
+from railgui.inference.map.track_graph import TrackGraph, TrackPath
 from railgui.inference.network.lines import along_lines
 from railgui.model.infrastructure.network import DEFAULT_TURN_S, Network, Station
 from railgui.model.map.geography import Geography
@@ -113,7 +113,7 @@ def _stations(
     return found
 
 
-def _runs(graph: TrackGraph, stations: dict[int, Site]) -> list[Run]:
+def _runs(graph: TrackGraph, stations: dict[int, Site]) -> list[StationPath]:
     """Return all running track, cut at the stations. Short runs between stations come first."""
     on_edge = defaultdict(list)
     for key, site in stations.items():
@@ -130,7 +130,7 @@ def _runs(graph: TrackGraph, stations: dict[int, Site]) -> list[Run]:
         )
         for (start_m, a), (end_m, b) in pairwise([(0.0, None), *stops, (course.metres, None)]):
             if end_m - start_m > 1 and (a is None or a != b):
-                runs.append(Run(course.cut(start_m, end_m), a, b))
+                runs.append(StationPath(course.cut(start_m, end_m), a, b))
 
     joined = {frozenset((run.start, run.end)) for run in runs}
     further = []
@@ -140,7 +140,7 @@ def _runs(graph: TrackGraph, stations: dict[int, Site]) -> list[Run]:
                 joined.add(both)
                 further.append(run)
 
-    def order(run: Run) -> tuple[bool, float]:
+    def order(run: StationPath) -> tuple[bool, float]:
         is_open = run.start is None or run.end is None
         return is_open, -run.course.metres if is_open else run.course.metres
 
@@ -149,7 +149,7 @@ def _runs(graph: TrackGraph, stations: dict[int, Site]) -> list[Run]:
 
 def _to_neighbours(
     graph: TrackGraph, key: int, site: Site, on_edge: Mapping[int, list[tuple[float, int]]]
-) -> Iterator[Run]:
+) -> Iterator[StationPath]:
     """Yield the ways from a station to each next one, on running track and with no reversal."""
     starts, seen = graph.move_starts, set()
     # An entry has the metres so far, the move, its first mark, and the stretches before it.
@@ -172,7 +172,7 @@ def _to_neighbours(
         if ahead:
             more_m, mark, other = min(ahead)
             if metres + more_m > 1:
-                yield Run(Course(*np.array([*before, (start, mark)]).T), key, other)
+                yield StationPath(TrackPath(*np.array([*before, (start, mark)]).T), key, other)
             continue
         for onward in graph.successors[move]:
             if graph.is_line[onward >> 1] or onward >> 1 in on_edge:

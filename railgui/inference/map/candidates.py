@@ -31,7 +31,7 @@ _NO_NAME_M = 300  # how much nearer a spot must be than the station of the same 
 _APART = 3  # times its distance from the track, that a station must be from its neighbour
 
 
-class Candidate(NamedTuple):
+class SiteCandidate(NamedTuple):
     """A site, how far the station may be from it, and how bad a choice it is, in metres."""
 
     site: Site
@@ -43,7 +43,7 @@ class Candidate(NamedTuple):
         return self.error_m <= _WELL_PLACED_M
 
 
-class Candidates:
+class SiteCandidates:
     """`found` has each station's candidates by id, best first. `causes` say why one has none.
 
     Those in `out_of_order` are near the track, but too near a neighbour to tell which comes first.
@@ -60,7 +60,7 @@ class Candidates:
             for s in network.stations
             if s.latitude is not None and s.longitude is not None
         }
-        self.found: dict[int, list[Candidate]] = {}
+        self.found: dict[int, list[SiteCandidate]] = {}
         self.causes: dict[int, str] = {}
         self.out_of_order: dict[int, float] = {}  # with their distances from the track
         self._by_name: set[int] = set()
@@ -74,11 +74,11 @@ class Candidates:
                 self.causes[station.id] = tr("It has no position, and its name is not on the map")
         self._drop_the_misplaced(network)
 
-    def _candidates(self, station: Station) -> Iterator[Candidate]:
+    def _candidates(self, station: Station) -> Iterator[SiteCandidate]:
         same = self._index.same(station.name)
         if (xy := self.xy.get(station.id)) is None:
             sites = same or self._index.similar(station.name, with_misspelt=True)
-            yield from (Candidate(site, 0, 0) for site in sites[: 2 * _MOST_CANDIDATES])
+            yield from (SiteCandidate(site, 0, 0) for site in sites[: 2 * _MOST_CANDIDATES])
             return
         similar = self._index.similar(station.name, with_misspelt=False)
         chosen: list[Site] = []
@@ -86,7 +86,7 @@ class Candidates:
             for site in () if chosen else sites:
                 if (metres := self._apart_m(site.mark, xy)) <= within_m:
                     chosen.append(site)
-                    yield Candidate(site, 0, metres / 50)
+                    yield SiteCandidate(site, 0, metres / 50)
         if has_name := bool(chosen):
             self._by_name.add(station.id)
         spots = self._nearest_spots(xy)
@@ -104,7 +104,7 @@ class Candidates:
                 chosen.append(self._site_at(mark))
                 # Merely being further along the same line must not make a spot the better one.
                 aside_m = self._apart_m(mark, self._graph.xy_at(spots[0][0]))
-                yield Candidate(chosen[-1], metres, _NO_NAME_M + spots[0][1] + aside_m)
+                yield SiteCandidate(chosen[-1], metres, _NO_NAME_M + spots[0][1] + aside_m)
 
     def _apart_m(self, mark: float, xy: Floats) -> float:
         return float(np.hypot(*(self._graph.xy_at(mark) - xy)))

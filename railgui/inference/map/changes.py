@@ -38,7 +38,7 @@ class ChangeKind(StrEnum):
     ROUTE = "route"
 
 
-class Change(NamedTuple):
+class MapChange(NamedTuple):
     """One change at a station or along an earlier section, in words."""
 
     kind: ChangeKind
@@ -67,7 +67,7 @@ class MapChanges:
     name: str
     matched: int
     sections: int
-    changes: tuple[Change, ...]
+    changes: tuple[MapChange, ...]
     unmatched: tuple[Unmatched, ...] = ()
     excused: int = 0
     excused_pairs: tuple[int, int] = (0, 0)
@@ -156,7 +156,9 @@ def with_map_notes(changes: MapChanges) -> Project:
     return replace(project, notes=tuple(dict.fromkeys((*own, *others))))
 
 
-def _section_changes(matching: Matching, rerouting: Rerouting, after: Project) -> Iterator[Change]:
+def _section_changes(
+    matching: Matching, rerouting: Rerouting, after: Project
+) -> Iterator[MapChange]:
     network = after.network
     for old in matching.network.sections:
         if pair(old.a, old.b) not in matching.courses:
@@ -173,16 +175,16 @@ def _section_changes(matching: Matching, rerouting: Rerouting, after: Project) -
             if unmapped or len(tracks) > 1:
                 text = "More than the map shows: {why}" if unmapped else "{why} on most of it"
                 why = tr(text, why=why)
-            yield Change(ChangeKind.TRACKS, place, str(old.tracks), _span(tracks), why)
+            yield MapChange(ChangeKind.TRACKS, place, str(old.tracks), _span(tracks), why)
         before, now = (f"{km:.1f} km" for km in (old.km, sum(part.km for part in parts)))
         if before != now:
-            yield Change(ChangeKind.LENGTH, place, before, now, _why(parts[0], "km"))
+            yield MapChange(ChangeKind.LENGTH, place, before, now, _why(parts[0], "km"))
         limited = [part for part in parts if part.speed_kmh]
         if limited and (speeds := sorted({p.speed_kmh or 0 for p in limited})) != [old.speed_kmh]:
             before = f"{old.speed_kmh:g} km/h" if old.speed_kmh else ""
             why = _why(limited[0], "speed_kmh")
             now = f"{_span(speeds)} km/h" + tr(" in part") * (len(limited) < len(parts))
-            yield Change(ChangeKind.SPEED, place, before, now, why)
+            yield MapChange(ChangeKind.SPEED, place, before, now, why)
 
 
 def _with_assumed_loops(network: Network, a: int, b: int) -> list[Section]:
@@ -203,24 +205,24 @@ def _why(place: Inferable, field: str) -> str:
     return evidence.sentence if evidence else ""
 
 
-def _station_changes(old: Network, new: Network) -> Iterator[Change]:
+def _station_changes(old: Network, new: Network) -> Iterator[MapChange]:
     earlier = {station.name: station for station in old.stations}
     for station in new.stations:
         tracks = str(station.tracks or "")
         if (before := earlier.pop(station.name, None)) is None:
             why = _why(station, "name") or _why(station, "tracks")
             words = tr_count(station.tracks, "1 track", "{n} tracks") if station.tracks else ""
-            yield Change(ChangeKind.ADDED, station.name, "", words, why)
+            yield MapChange(ChangeKind.ADDED, station.name, "", words, why)
         elif before.tracks != station.tracks:
             values = str(before.tracks or ""), tracks, _why(station, "tracks")
-            yield Change(ChangeKind.STATION_TRACKS, station.name, *values)
+            yield MapChange(ChangeKind.STATION_TRACKS, station.name, *values)
     for name in earlier:
-        yield Change(
+        yield MapChange(
             ChangeKind.REMOVED, name, "", "", tr("It was assumed; the map shows the track")
         )
 
 
-def _route_changes(before: Project, rerouting: Rerouting) -> Iterator[Change]:
+def _route_changes(before: Project, rerouting: Rerouting) -> Iterator[MapChange]:
     """Yield the runs between two calls that now pass other stations of the timetable."""
     old = before.network
 
@@ -240,7 +242,7 @@ def _route_changes(before: Project, rerouting: Rerouting) -> Iterator[Change]:
     for route, count in trains.items():
         if len(route) > 1 and (now := listed(rerouting.route(route))) != route:
             why = tr_count(count, "One train follows the track", "{n} trains follow the track")
-            yield Change(
+            yield MapChange(
                 ChangeKind.ROUTE, old.section_name(route[0], route[-1]), via(route), via(now), why
             )
 

@@ -13,7 +13,7 @@ from itertools import pairwise, starmap
 from typing import NamedTuple
 
 from railgui.inference.map.cross_sections import PARALLEL
-from railgui.inference.map.track_graph import Course, TrackGraph
+from railgui.inference.map.track_graph import TrackGraph, TrackPath
 
 _CELL_M = 100
 _BESIDE_M = 45
@@ -22,10 +22,10 @@ _GRID_M = 160
 _LONGEST_PARTING_M = 1500  # as round a yard, or at a flying junction
 
 
-class Link(NamedTuple):
+class CellLink(NamedTuple):
     """The track from one cell to the next, as a part of a course."""
 
-    course: Course
+    course: TrackPath
     start_m: float
     end_m: float
 
@@ -57,7 +57,7 @@ class Corridors:
         self._grid: dict[tuple[int, int], list[int]] = defaultdict(list)
         self._used_edges: set[int] = set()
         self._station_cells: set[int] = set()
-        self.links: list[dict[int, Link]] = []
+        self.links: list[dict[int, CellLink]] = []
         self.stations: dict[int, int] = {}
 
     def mark(self, cell: int) -> float:
@@ -68,7 +68,7 @@ class Corridors:
         a, middle, b = (self._cells[each] for each in (before, cell, after))
         return (a.x - middle.x) * (b.x - middle.x) + (a.y - middle.y) * (b.y - middle.y) > 0
 
-    def add(self, course: Course, start: int | None, end: int | None) -> list[int]:
+    def add(self, course: TrackPath, start: int | None, end: int | None) -> list[int]:
         """Add a course between two stations, either of which may be None. Return its cells."""
         samples = self._samples(course)
         beside = [self._cells_beside(sample) for sample in samples]
@@ -100,7 +100,7 @@ class Corridors:
         self._used_edges.update(sample.edge for sample in samples)
         return without_returns(route)
 
-    def _samples(self, course: Course) -> list[_Sample]:
+    def _samples(self, course: TrackPath) -> list[_Sample]:
         graph, metres = self._graph, course.evenly(_CELL_M)
         marks = course.marks(metres)
         edges = graph.edge_at(marks)
@@ -171,24 +171,26 @@ class Corridors:
         self.links.append({})
         return len(self._cells) - 1
 
-    def _new_cells(self, course: Course, samples: list[_Sample], start: int, end: int) -> list[int]:
+    def _new_cells(
+        self, course: TrackPath, samples: list[_Sample], start: int, end: int
+    ) -> list[int]:
         """Link two cells, at the first sample and the last, through new ones at the others."""
         cells = [start, *map(self._new_cell, samples[1:-1]), end]
         for (a, b), (here, there) in zip(pairwise(cells), pairwise(samples), strict=True):
             if a != b and b not in self.links[a]:
-                self.links[a][b] = Link(course, here.metre, there.metre)
-                self.links[b][a] = Link(course, there.metre, here.metre)
+                self.links[a][b] = CellLink(course, here.metre, there.metre)
+                self.links[b][a] = CellLink(course, there.metre, here.metre)
         return cells
 
-    def course_through(self, cells: Iterable[int]) -> Course:
+    def course_through(self, cells: Iterable[int]) -> TrackPath:
         """Return the track along a series of linked cells."""
-        links: list[Link] = []
+        links: list[CellLink] = []
         for a, b in pairwise(cells):
             link = self.links[a][b]
             if links and links[-1].course is link.course and links[-1].end_m == link.start_m:
                 link = link._replace(start_m=links.pop().start_m)
             links.append(link)
-        return Course.joined([link.course.cut(link.start_m, link.end_m) for link in links])
+        return TrackPath.joined([link.course.cut(link.start_m, link.end_m) for link in links])
 
 
 def without_returns(route: Iterable[int]) -> list[int]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from railgui.inference.map.cross_sections import crossings
 from railgui.inference.map.sites import Sites
-from railgui.inference.map.track_graph import Course
+from railgui.inference.map.track_graph import TrackPath
 from railgui.model.infrastructure.profile import Steps, normalised_steps
 from railgui.model.values import Flags, Floats, Ints
 
@@ -56,7 +56,7 @@ class LineSurvey:
         limits = ([kmh for kmh in (way.forward_kmh, way.backward_kmh) if kmh] for way in ways)
         self._kmh = graph.by_edge(min(own, default=0.0) for own in limits)
 
-    def tracks(self, course: Course) -> LineTracks:
+    def tracks(self, course: TrackPath) -> LineTracks:
         """Count the tracks. Any single track makes a part single, however much of it is double."""
         bounds = course.evenly(_CUT_EVERY_M)
         marks = course.marks((bounds[:-1] + bounds[1:]) / 2)
@@ -85,7 +85,7 @@ class LineSurvey:
                         tracks.append(1)
         return LineTracks(divisions, tracks, (bool(at_ends[0]), bool(at_ends[1])))
 
-    def limits(self, course: Course) -> Steps:
+    def limits(self, course: TrackPath) -> Steps:
         """Return the speed limits, with 0 where the map has none.
 
         Where the course leaves the running track, the limit is that of the running track beside it.
@@ -138,7 +138,7 @@ class LineSurvey:
                 is_single[first:end] = False
         return is_single
 
-    def _has_switches(self, course: Course, low_m: float, high_m: float) -> bool:
+    def _has_switches(self, course: TrackPath, low_m: float, high_m: float) -> bool:
         """Whether a second track is joined to the course at both ends, or runs on beyond it."""
         graph, (metres, marks) = self._graph, course.joints
         nodes = graph.node[graph.mark.searchsorted(marks - 1e-6).clip(max=len(graph.mark) - 1)]

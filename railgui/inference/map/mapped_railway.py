@@ -13,7 +13,7 @@ from railgui.inference.map.corridors import Corridors
 from railgui.inference.map.junctions import Skeleton
 from railgui.inference.map.line_tracks import LineSurvey, section_speed
 from railgui.inference.map.sites import Site, Sites
-from railgui.inference.map.track_graph import Course, point_tree
+from railgui.inference.map.track_graph import TrackPath, point_tree
 from railgui.inference.map.track_routes import TrackRoutes
 from railgui.model.infrastructure.evidence import Evidence, Reason
 from railgui.model.infrastructure.network import Section, Station
@@ -36,13 +36,13 @@ _TITLES = {
 }
 
 
-class Run(NamedTuple):
+class StationPath(NamedTuple):
     """A course between two stations' ids, or None for an end at no station.
 
     One that is `alone` shares no section with another, and is divided only at its loops.
     """
 
-    course: Course
+    course: TrackPath
     start: int | None
     end: int | None
     alone: bool = False
@@ -74,7 +74,7 @@ class MappedRailway:
 
 def mapped_railway(
     sites: Sites,
-    runs: Sequence[Run],
+    runs: Sequence[StationPath],
     marks: Mapping[int, float],
     names: Mapping[int, str],
     stations: Mapping[int, Site],
@@ -120,7 +120,7 @@ class _Builder:
         self._new: dict[int, tuple[Reason, int]] = {}  # what each added place is, and its tracks
         self._result = MappedRailway()
 
-    def railway(self, runs: Sequence[Run]) -> MappedRailway:
+    def railway(self, runs: Sequence[StationPath]) -> MappedRailway:
         corridors, result = Corridors(self._graph), self._result
         with step(0, 0.5):
             cells = [[] if run.alone else corridors.add(*run[:3]) for run in counted(runs)]
@@ -155,7 +155,7 @@ class _Builder:
         self._new[key] = reason, max(least_tracks, site.tracks)
         return key
 
-    def _as_run(self, course: Course, a: int, b: int) -> Course:
+    def _as_run(self, course: TrackPath, a: int, b: int) -> TrackPath:
         """Return the tracks that trains use along a course, which may change to those beside them.
 
         They are the tracks from platform to platform, if there are such.
@@ -173,7 +173,7 @@ class _Builder:
                     return route
         return course
 
-    def _sections(self, course: Course, a: int, b: int, alone: bool = False) -> list[int]:
+    def _sections(self, course: TrackPath, a: int, b: int, alone: bool = False) -> list[int]:
         """Add the sections along a course, and return the places from `a` to `b`."""
         line = self._survey.tracks(course)
         places, metres, tracks = [a], [0.0], line.tracks[:1]
@@ -191,7 +191,7 @@ class _Builder:
             self._result.sections.append(self._section(*ends, course.cut(*part), own))
         return places
 
-    def _section(self, a: int, b: int, course: Course, tracks: int) -> MappedSection:
+    def _section(self, a: int, b: int, course: TrackPath, tracks: int) -> MappedSection:
         limits = self._survey.limits(course)
         speed = section_speed(limits, course.metres)
         evidence = [

@@ -7,11 +7,11 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from railgui.i18n import tr
-from railgui.inference.map.candidates import FARTHEST_M, Candidate, Candidates
+from railgui.inference.map.candidates import FARTHEST_M, SiteCandidate, SiteCandidates
 from railgui.inference.map.line_tracks import LineSurvey, highest_limit
 from railgui.inference.map.poor_matches import poor_matches
 from railgui.inference.map.sites import Sites
-from railgui.inference.map.track_graph import Course, dot
+from railgui.inference.map.track_graph import TrackPath, dot
 from railgui.inference.map.track_routes import TrackRoutes
 from railgui.inference.network.sections import Pair, pair
 from railgui.model.clock import HOUR, MINUTE
@@ -44,7 +44,7 @@ class Matching:
         self._calls = {train.calls for train in project.scenarios[0].trains.values()}
         self._seconds = _least_seconds(self._calls)
         with step(0, 0.4):
-            self._candidates = Candidates(sites, project.network)
+            self._candidates = SiteCandidates(sites, project.network)
         self.station_causes = self._candidates.causes
         self._place_junctions(sites)
         with step(0.4, 0.9):
@@ -60,12 +60,12 @@ class Matching:
             self.station_causes[key] = tr("None of its sections is on the map")
             del self.matched[key], self.marks[key]
 
-    def course(self, a: int, b: int) -> Course:
+    def course(self, a: int, b: int) -> TrackPath:
         return self.courses[a, b] if a < b else self.courses[b, a].reversed()
 
     def _match(self) -> None:
         self.section_causes: dict[Pair, str] = {}
-        self.courses: dict[Pair, Course] = {}
+        self.courses: dict[Pair, TrackPath] = {}
         spans = list(self._spans())
         with step(0, 0.7):
             self.matched = self._chosen(spans)
@@ -85,7 +85,7 @@ class Matching:
                 way := self._routes.between(near[0][1], near[1][1])
             ):
                 metre = way.course.metres * near[0][0] / (near[0][0] + near[1][0])
-                found[key] = [Candidate(sites.at(float(way.course.marks(metre))), error_m, 0)]
+                found[key] = [SiteCandidate(sites.at(float(way.course.marks(metre))), error_m, 0)]
 
     def _spans(self) -> Iterator[Route]:
         """Yield the routes from a station with candidates to the next, past any without."""
@@ -101,14 +101,14 @@ class Matching:
                 if span[-1] in found and start < span[-1]:
                     yield tuple(span)
 
-    def _chosen(self, spans: list[Route]) -> dict[int, Candidate]:
+    def _chosen(self, spans: list[Route]) -> dict[int, SiteCandidate]:
         """Choose each station's candidate, so that the track to its neighbours is shortest."""
         found, sides = self._candidates.found, defaultdict(list)
         for span in spans:
             sides[span[0]].append(span[-1])
             sides[span[-1]].append(span[0])
 
-        def cost(own: Candidate, other: Candidate) -> float:
+        def cost(own: SiteCandidate, other: SiteCandidate) -> float:
             route = self._routes.between(own.site, other.site)
             offsets = sum(
                 c.cost * (_OFFSET_WEIGHT if c.is_well_placed else _POOR_OFFSET_WEIGHT)
@@ -116,7 +116,7 @@ class Matching:
             )
             return offsets + (route.cost if route else _NO_ROUTE_M)
 
-        def best(key: int) -> Candidate:
+        def best(key: int) -> SiteCandidate:
             return min(
                 found[key],
                 key=lambda own: sum(min(cost(own, o) for o in left[side]) for side in sides[key]),
@@ -159,13 +159,13 @@ class Matching:
             self.courses[pair(a, b)] = course.cut(*(ends if a < b else ends[::-1]))
         return ""
 
-    def _is_too_long(self, course: Course, route: Route, error_m: float) -> bool:
+    def _is_too_long(self, course: TrackPath, route: Route, error_m: float) -> bool:
         seconds = sum(self._seconds.get(pair(*each), np.inf) + MINUTE for each in pairwise(route))
         limit = highest_limit(self._survey.limits(course), course.metres)
         kmh = (course.metres - error_m) / 1000 / (seconds / HOUR)
         return bool(kmh > (_OVER_LIMIT * limit if limit else _FASTEST_KMH))
 
-    def direct_courses(self) -> dict[Route, Course]:
+    def direct_courses(self) -> dict[Route, TrackPath]:
         """Return a better course for the routes on which through trains reverse or go far round.
 
         Only a route between two calls that the import guessed is changed.
@@ -190,7 +190,7 @@ class Matching:
                     found[route] = direct.course
         return found
 
-    def _reverses(self, arriving: Course, leaving: Course) -> bool:
+    def _reverses(self, arriving: TrackPath, leaving: TrackPath) -> bool:
         sides = (arriving.reversed(), leaving)
         points = (self._graph.xy_at(each.marks([0, _HEADING_OVER_M])) for each in sides)
         return bool(dot(*(away - start for start, away in points)) > 0)

@@ -13,7 +13,7 @@ from railgui.inference.map.candidates import FARTHEST_M
 from railgui.inference.map.changes import MapChanges, changes_made, with_map_notes
 from railgui.inference.map.gaps import without_gaps
 from railgui.inference.map.lines import with_lines_for_all
-from railgui.inference.map.mapped_railway import MappedRailway, Run, mapped_railway
+from railgui.inference.map.mapped_railway import MappedRailway, StationPath, mapped_railway
 from railgui.inference.map.matching import Matching, fixed_positions
 from railgui.inference.map.needs import TimetableNeeds
 from railgui.inference.map.reinference import inferred_on_the_map
@@ -140,12 +140,12 @@ def _surveyed(
     A section whose tracks are given is not merged with the others.
     """
     network, direct = project.network, matching.direct_courses()
-    runs: dict[Route, Run] = {
-        ends: Run(course, *ends, alone="tracks" not in network.section(*ends).assumed)
+    runs: dict[Route, StationPath] = {
+        ends: StationPath(course, *ends, alone="tracks" not in network.section(*ends).assumed)
         for ends, course in matching.courses.items()
         if network.joins(*ends)
     }
-    runs |= {route: Run(course, route[0], route[-1]) for route, course in direct.items()}
+    runs |= {route: StationPath(course, route[0], route[-1]) for route, course in direct.items()}
     order = sorted(runs, key=lambda key: runs[key].course.metres)
     names = {station.id: station.name for station in earlier.stations}
     stations = {key: each.site for key, each in matching.matched.items()}

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import shapely
 
 from railgui.i18n import tr
-from railgui.inference.map.candidates import Candidate
-from railgui.inference.map.track_graph import Course, TrackGraph, point_tree
+from railgui.inference.map.candidates import SiteCandidate
+from railgui.inference.map.track_graph import TrackGraph, TrackPath, point_tree
 from railgui.inference.network.sections import Pair
 from railgui.model.infrastructure.network import Network
 
@@ -20,8 +20,8 @@ _PASSED_WITHIN_M = 50
 def poor_matches(
     graph: TrackGraph,
     network: Network,
-    matched: Mapping[int, Candidate],
-    courses: Mapping[Pair, Course],
+    matched: Mapping[int, SiteCandidate],
+    courses: Mapping[Pair, TrackPath],
 ) -> dict[int, str]:
     """Return the stations that are better left unmatched, by id, each with the reason.
 

@@ -31,14 +31,14 @@ _NOT_PUBLIC = ("industrial", "military", "test")
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class TrackPath:
     """A way along the tracks, as stretches from `starts` to `ends`. Those are marks."""
 
     starts: Floats
     ends: Floats
 
     @classmethod
-    def joined(cls, courses: Sequence["Course"]) -> "Course":
+    def joined(cls, courses: Sequence["TrackPath"]) -> "TrackPath":
         return cls(*(np.concatenate(each) for each in zip(*map(_arrays, courses), strict=True)))
 
     @cached_property
@@ -65,20 +65,20 @@ class Course:
         """Return equally spaced distances from the start to the end, at most `most_m` apart."""
         return np.linspace(0, self.metres, 1 + max(1, math.ceil(self.metres / most_m)))
 
-    def cut(self, start_m: float, end_m: float) -> "Course":
+    def cut(self, start_m: float, end_m: float) -> "TrackPath":
         """Return the part between two distances, reversed if the first is the greater."""
         if start_m > end_m:
             return self.cut(end_m, start_m).reversed()
         first, last = self._reached[1:-1].searchsorted([start_m, end_m], "right")
         starts, ends = self.starts[first : last + 1].copy(), self.ends[first : last + 1].copy()
         starts[0], ends[-1] = self.marks([start_m, end_m])
-        return Course(starts, ends)
+        return TrackPath(starts, ends)
 
-    def reversed(self) -> "Course":
-        return Course(self.ends[::-1], self.starts[::-1])
+    def reversed(self) -> "TrackPath":
+        return TrackPath(self.ends[::-1], self.starts[::-1])
 
 
-def _arrays(course: Course) -> tuple[Floats, Floats]:
+def _arrays(course: TrackPath) -> tuple[Floats, Floats]:
     return course.starts, course.ends
 
 
@@ -166,7 +166,7 @@ class TrackGraph:
         ahead = np.minimum(marks + _HEADING_OVER_M, self.mark[self.last[edges]])
         return unit(self.xy_at(ahead) - self.xy_at(behind))
 
-    def polyline(self, course: Course) -> Polyline:
+    def polyline(self, course: TrackPath) -> Polyline:
         """Return a course's shape, to about a metre."""
         low, high = np.minimum(course.starts, course.ends), np.maximum(course.starts, course.ends)
         stretch, vertex = spread(self.mark.searchsorted(low), self.mark.searchsorted(high, "right"))
@@ -212,9 +212,11 @@ class TrackGraph:
                 found[back ^ 1] = [move for turn, move in turns if -turn >= least][:most]
         return found
 
-    def course_of(self, moves: Sequence[int]) -> Course:
+    def course_of(self, moves: Sequence[int]) -> TrackPath:
         chosen = np.array(moves)
-        return Course(self.mark[self.move_starts[chosen]], self.mark[self.move_starts[chosen ^ 1]])
+        return TrackPath(
+            self.mark[self.move_starts[chosen]], self.mark[self.move_starts[chosen ^ 1]]
+        )
 
     @cached_property
     def _boxes(self) -> tuple[shapely.STRtree, Ints, Ints]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.inference.map.sites import Site
-from railgui.inference.map.track_graph import Course, TrackGraph, dot
+from railgui.inference.map.track_graph import TrackGraph, TrackPath, dot
 from railgui.model.map.features import MarkerKind
 
 # How many metres of running track one metre of another kind is as bad as.
@@ -22,7 +22,7 @@ _ALONG = math.cos(math.radians(35))
 class TrackRoute(NamedTuple):
     """A course, and its length with other track than the line's counted as longer."""
 
-    course: Course
+    course: TrackPath
     cost: float
 
 
@@ -49,7 +49,7 @@ class TrackRoutes:
             self._known[a, b], self._known[b, a] = found, _reversed(found)
         return self._known[a, b]
 
-    def without_gaps(self, a: Site, b: Site, about_m: float) -> Course | None:
+    def without_gaps(self, a: Site, b: Site, about_m: float) -> TrackPath | None:
         """Return the best course on unbroken track, if it is not much longer than `about_m`."""
         found = self._search(a, b, longest=_SIDING * about_m + _WIDEST_GAP_M)
         return found and found.course
@@ -108,7 +108,7 @@ class TrackRoutes:
                 while before >= 0:
                     start, end, before = reached[before]
                     stretches.append((start, end))
-                course = Course(*np.array(stretches[::-1]).T)
+                course = TrackPath(*np.array(stretches[::-1]).T)
                 return TrackRoute(course, cost) if course.metres >= _SHORTEST_M else None
             if move not in reached:
                 reached[move] = start, end, before

@@ -65,7 +65,7 @@ class Marker(_Feature, frozen=True):
     speed_kmh: float | None = None
 
 
-class Place(_Feature, frozen=True):
+class MapPlace(_Feature, frozen=True):
     """A named station or junction, which often lies beside the track.
 
     `kind` is station, halt, stop, junction or service_station. `railway` is that of the ways which

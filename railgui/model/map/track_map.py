@@ -10,7 +10,7 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.map.features import Marker, Place, Platform, Way
+from railgui.model.map.features import MapPlace, Marker, Platform, Way
 from railgui.model.map.positions import packed_positions, unpacked_positions
 from railgui.model.values import Flags, Floats, Ints
 
@@ -30,7 +30,7 @@ class Tracks:
     starts: Ints
     ways: Sequence[Way]
     markers: Mapping[int, Marker] = field(default_factory=dict)
-    places: Sequence[Place] = ()
+    places: Sequence[MapPlace] = ()
     platforms: Sequence[Platform] = ()
 
     def nodes_of(self, way: int) -> Ints:
@@ -88,7 +88,7 @@ class _Packed(msgspec.Struct):
     way_tags: bytes  # indices into `tags`
     tags: list[Way]
     markers: dict[int, Marker]
-    places: list[Place]
+    places: list[MapPlace]
     platforms: list[Platform]
 
 

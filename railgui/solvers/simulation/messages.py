@@ -5,7 +5,7 @@ from railgui.model.clock import MINUTE, WEEKDAYS, format_delay, format_duration,
 from railgui.model.infrastructure.network import Network
 from railgui.solvers.forecast.event_graph import Reason
 from railgui.solvers.simulation.days import Estimate
-from railgui.solvers.simulation.request import Difference, Shift, Simulation, TightSpot
+from railgui.solvers.simulation.request import FigureDifference, Shift, Simulation, TightSpot
 
 _SPOTS = {
     Reason.HEADWAY: "{second} follows {first}",
@@ -64,7 +64,7 @@ def _basis(result: Simulation) -> str:
     return tr(text, days=days, share=result.recorded_share)
 
 
-def _change(change: Difference) -> str:
+def _change(change: FigureDifference) -> str:
     if not (change.delay.is_clear or change.punctuality.is_clear):
         return tr("no clear difference")
     return tr(

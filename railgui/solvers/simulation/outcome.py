@@ -12,7 +12,7 @@ from railgui.solvers.forecast.event_graph import Reason
 from railgui.solvers.simulation.days import Estimate, Sums, margins
 from railgui.solvers.simulation.kernels import LOW_BITS
 from railgui.solvers.simulation.recorded import Recorded
-from railgui.solvers.simulation.request import Difference, Figures, TightSpot
+from railgui.solvers.simulation.request import FigureDifference, Figures, TightSpot
 from railgui.solvers.simulation.timetable import HOURS, Timetable, runs_of, timetable_of
 from railgui.solvers.simulation.workers import simulate_all
 
@@ -22,7 +22,7 @@ _LEAST_CAUSED_S, _LEAST_WAIT_S = 3, 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class SimulatedDays:
     """The `sums` of some simulated days of a day's `view`."""
 
     view: Project
@@ -45,9 +45,9 @@ class Outcome:
         delay = Estimate.of(self.daily_delay / self.arrivals)
         return Figures("", self.arrivals, Estimate.of(self.daily_punctuality), delay)
 
-    def against(self, other: "Outcome", name: str = "") -> Difference:
+    def against(self, other: "SimulatedDays", name: str = "") -> FigureDifference:
         """Compare with the same days of another timetable."""
-        return Difference(
+        return FigureDifference(
             name,
             Estimate.of(self.daily_punctuality - other.daily_punctuality),
             Estimate.of(self.daily_delay / self.arrivals - other.daily_delay / other.arrivals),
@@ -123,11 +123,13 @@ class Outcome:
 
 def outcome_of(
     traffic: Traffic, recorded: Recorded | None, seeds: list[int], scheduler: str | None = None
-) -> Outcome | None:
+) -> SimulatedDays | None:
     """Simulate a day's view, or return None if none of its own trains arrives at a stop."""
     if not (runs := runs_of(traffic.project)):
         return None
     timetable = timetable_of(traffic, runs, recorded, [run.id for run in runs if not run.day])
     if not timetable.counted.any():
         return None
-    return Outcome(traffic.project, timetable, simulate_all(timetable.model, seeds, scheduler))
+    return SimulatedDays(
+        traffic.project, timetable, simulate_all(timetable.model, seeds, scheduler)
+    )

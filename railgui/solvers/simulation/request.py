@@ -63,7 +63,7 @@ class TightSpot(NamedTuple):
     caused_s: float
 
 
-class Difference(NamedTuple):
+class FigureDifference(NamedTuple):
     """How the figures differ from those of another timetable, on the same draws.
 
     `delay` is the mean of an arrival, and `total` the sum of a day.
@@ -110,9 +110,9 @@ class Simulation(Result):
     recorded_share: float = 0.0
     days_learned: int = 0
     notes: tuple[str, ...] = ()
-    compared: Difference | None = None
+    compared: FigureDifference | None = None
     shifts: tuple[Shift, ...] | None = None
-    gain: Difference | None = None
+    gain: FigureDifference | None = None
 
     __eq__, __hash__ = object.__eq__, object.__hash__
 

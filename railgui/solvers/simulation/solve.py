@@ -12,7 +12,7 @@ from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal, Status
 from railgui.solvers.simulation.calibration import recorded_in
 from railgui.solvers.simulation.days import day_seeds
-from railgui.solvers.simulation.outcome import Outcome, outcome_of
+from railgui.solvers.simulation.outcome import SimulatedDays, outcome_of
 from railgui.solvers.simulation.recorded import Recorded
 from railgui.solvers.simulation.request import Simulation, SimulationRequest
 from railgui.solvers.simulation.shifts import find_shifts
@@ -91,7 +91,7 @@ def _with_shifts(
         return replace(result, shifts=(), reason=reason)
     seeds = day_seeds(request.seed, max(request.days, _LEAST_FRESH_DAYS), "fresh")
 
-    def simulated(own: Traffic, start: float) -> Outcome:
+    def simulated(own: Traffic, start: float) -> SimulatedDays:
         with step(start, start + 0.15):
             outcome = outcome_of(own, recorded, seeds, request.scheduler)
         assert outcome is not None

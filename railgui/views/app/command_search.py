@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
 )
 
 from railgui.i18n import tr
-from railgui.views.app.commands import Command, menu_commands, part_commands
+from railgui.views.app.commands import WindowCommand, menu_commands, part_commands
 from railgui.views.app.window_layout import WindowLayout
 from railgui.views.widgets.basic import column
 from railgui.views.widgets.theme import current_theme
@@ -31,7 +31,7 @@ class CommandSearch(QFrame):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._window = window
         self._commands, self._parts = list(menu_commands(window)), part_commands(window)
-        self.found: list[Command] = []
+        self.found: list[WindowCommand] = []
         self.field = QLineEdit(placeholderText=tr("Type a part of a command's name"))
         self.list = QTreeWidget(columnCount=3)
         self.list.setHeaderHidden(True)
@@ -62,7 +62,7 @@ class CommandSearch(QFrame):
         return False
 
     @property
-    def _chosen(self) -> Command | None:
+    def _chosen(self) -> WindowCommand | None:
         item = self.list.currentItem()
         return self.found[self.list.indexOfTopLevelItem(item)] if item else None
 
@@ -73,10 +73,10 @@ class CommandSearch(QFrame):
             self._commands += commands
             self._show_matches(self._chosen if self.list.currentIndex().row() > 0 else None)
 
-    def _show_matches(self, chosen: Command | None) -> None:
+    def _show_matches(self, chosen: WindowCommand | None) -> None:
         words, faint = self.field.text().casefold().split(), QColor(current_theme().faint)
 
-        def rank(command: Command) -> tuple[bool, ...]:
+        def rank(command: WindowCommand) -> tuple[bool, ...]:
             name = command.path[-1].casefold()
             in_name = all(word in name for word in words)
             return name.split() != words, not in_name, not command.enabled

@@ -27,7 +27,7 @@ from railgui.views.widgets.basic import CollapsibleSection
 Path = tuple[str, ...]
 
 
-class Command(NamedTuple):
+class WindowCommand(NamedTuple):
     """`path` is the menu, page or tab in which the command stands, and ends with its own name."""
 
     path: Path
@@ -36,14 +36,14 @@ class Command(NamedTuple):
     enabled: bool = True
 
 
-def menu_commands(window: WindowLayout) -> Iterator[Command]:
+def menu_commands(window: WindowLayout) -> Iterator[WindowCommand]:
     window.action_registry.refresh()
     for menu in window.menuBar().findChildren(QMenu):
         if menu.parent() is window.menuBar() and menu.title():
             yield from _entries(menu, ())
 
 
-def _entries(menu: QMenu, path: Path) -> Iterator[Command]:
+def _entries(menu: QMenu, path: Path) -> Iterator[WindowCommand]:
     menu.aboutToShow.emit()  # some menus fill themselves only then
     path = (*path, _plain(menu.title()))
     submenus = {each.menuAction(): each for each in menu.findChildren(QMenu)}
@@ -52,15 +52,18 @@ def _entries(menu: QMenu, path: Path) -> Iterator[Command]:
             yield from _entries(submenus[action], path) if action.isEnabled() else ()
         elif action.text() and action.isVisible():
             keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-            yield Command((*path, _plain(action.text())), action.trigger, keys, action.isEnabled())
+            yield WindowCommand(
+                (*path, _plain(action.text())), action.trigger, keys, action.isEnabled()
+            )
 
 
-def part_commands(window: WindowLayout) -> Iterator[list[Command]]:
+def part_commands(window: WindowLayout) -> Iterator[list[WindowCommand]]:
     """Yield the tabs and buttons of each dock, page and panel. Making a page takes a moment."""
 
-    def commands(title: str, sample: QWidget, show: Callable[[], QWidget]) -> list[Command]:
+    def commands(title: str, sample: QWidget, show: Callable[[], QWidget]) -> list[WindowCommand]:
         return [
-            Command((title, *path), partial(_use, window, show, path)) for path in _controls(sample)
+            WindowCommand((title, *path), partial(_use, window, show, path))
+            for path in _controls(sample)
         ]
 
     def shown(dock: int) -> QWidget:

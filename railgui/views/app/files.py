@@ -16,7 +16,7 @@ from railgui.controller.storage.recovery import Autosave, recoverable_copies
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.formats import registry
-from railgui.formats.common.encoding_choice import EncodingChoice
+from railgui.formats.common.text.encoding_choice import EncodingChoice
 from railgui.formats.other_formats import Choice
 from railgui.formats.registry import PROJECT_ENDING, ReadOptions
 from railgui.i18n import tr, tr_count

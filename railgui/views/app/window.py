@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QApplication, QMenu
 from railgui.controller.document import Change
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
-from railgui.views.app.day_bar import mode_words
+from railgui.views.app.bars.day_bar import mode_words
+from railgui.views.app.bars.replay_bar import ReplayBar
+from railgui.views.app.bars.toolbar import Toolbar
 from railgui.views.app.menus import day, edit, file, help, scenario, solve, train, view
-from railgui.views.app.replay_bar import ReplayBar
-from railgui.views.app.toolbar import Toolbar
 from railgui.views.app.window_layout import WindowLayout
 from railgui.views.widgets.exception_guard import guard_overrides
 from railgui.views.widgets.preferences import Preferences

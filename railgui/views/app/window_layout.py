@@ -10,16 +10,16 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
 from railgui.controller.tools import Tool
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
+from railgui.views.app.bars.day_bar import DayBar
+from railgui.views.app.bars.status_bar import StatusBar
+from railgui.views.app.bars.train_finder import TrainFinder
 from railgui.views.app.browser import RailwayBrowser
-from railgui.views.app.day_bar import DayBar
 from railgui.views.app.details_dock import DetailsDock
 from railgui.views.app.disruption_watch import DisruptionWatch
 from railgui.views.app.files import FileCommands
 from railgui.views.app.menus.actions import ActionRegistry
 from railgui.views.app.solver_dock import SolverDock
 from railgui.views.app.start_page import StartPage
-from railgui.views.app.status_bar import StatusBar
-from railgui.views.app.train_finder import TrainFinder
 from railgui.views.app.workspace import Workspace
 from railgui.views.widgets.preferences import Preferences
 

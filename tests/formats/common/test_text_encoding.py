@@ -3,7 +3,7 @@
 import pytest
 
 from railgui import api
-from railgui.formats.common.text_encoding import Decoder
+from railgui.formats.common.text.text_encoding import Decoder
 from railgui.formats.registry import survey
 from tests.formats.samples import OUDIA
 

@@ -4,7 +4,7 @@ import pytest
 import xlsxwriter
 
 from railgui import api
-from railgui.formats.common.text_encoding import likely_code_pages
+from railgui.formats.common.text.text_encoding import likely_code_pages
 from railgui.model.clock import format_days
 
 BODY = "Ash;6:00;7:00|Birch;6:10;7:10|Cedar;6:20;7:20"

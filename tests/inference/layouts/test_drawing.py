@@ -5,7 +5,13 @@ from collections import Counter
 from itertools import combinations
 
 from railgui.inference.layouts.building import layout_of
-from railgui.inference.layouts.track_graph import EndKind, Leg, Node, Track, TrackGraph
+from railgui.inference.layouts.track_graph import (
+    EndKind,
+    GraphNode,
+    GraphTrack,
+    StationGraph,
+    TrackEnd,
+)
 from railgui.model.station import drawing
 from railgui.model.station.layout import Fitting
 from railgui.model.station.topology import topology_of
@@ -13,18 +19,18 @@ from railgui.model.station.topology import topology_of
 
 def tangle(chance):
     """Return switches, crossings and ends that are joined at random. No two lengths are alike."""
-    graph, places = TrackGraph(), []
-    nodes = [Node(end=EndKind.BUFFER) for _ in range(chance.randint(2, 14))]
+    graph, places = StationGraph(), []
+    nodes = [GraphNode(end=EndKind.BUFFER) for _ in range(chance.randint(2, 14))]
     for node in nodes:
         places += [
             (node, side) for side in chance.choice([(0,), (0, 1, 1), (0, 0, 1), (0, 0, 1, 1)])
         ]
-    places += [(Node(), 0)] * (len(places) % 2)
+    places += [(GraphNode(), 0)] * (len(places) % 2)
     chance.shuffle(places)
     for number, metres in enumerate(chance.sample(range(1, 300), len(places) // 2)):
-        track = graph.add(Track(2 * metres))
+        track = graph.add(GraphTrack(2 * metres))
         for end, (node, side) in enumerate(places[2 * number : 2 * number + 2]):
-            node.attach(Leg(track, end), side)
+            node.attach(TrackEnd(track, end), side)
     for node in nodes:
         node.through = [chance.choice(legs) for legs in node.sides if legs]
         if len(node.legs) == 4:

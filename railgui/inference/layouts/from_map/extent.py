@@ -8,11 +8,11 @@ from typing import NamedTuple, cast
 from railgui.inference.layouts.pieces import stub_m
 from railgui.inference.layouts.track_graph import (
     EndKind,
-    Leg,
+    GraphNode,
+    GraphTrack,
     MarkKind,
-    Node,
-    Track,
-    TrackGraph,
+    StationGraph,
+    TrackEnd,
     cut_out,
     reachable,
 )
@@ -27,7 +27,7 @@ _HOME_SIGNAL_M = 100  # before the first switch, where the map has none
 YARDS = ("yard", "spur")
 
 
-class Line(NamedTuple):
+class Approach(NamedTuple):
     """The way to a neighbour. It counts as taken at one of the `gates`, about `metres` away.
 
     `section_m` and `tracks` are those of the section. `station` is None for track that leaves the
@@ -35,7 +35,7 @@ class Line(NamedTuple):
     """
 
     station: int | None
-    gates: Collection[Node]
+    gates: Collection[GraphNode]
     metres: float
     section_m: float
     tracks: int
@@ -54,11 +54,11 @@ class Extent:
     Yards and spurs are used only where there is no other way.
     """
 
-    def __init__(self, graph: TrackGraph, centres: Collection[Node]) -> None:
+    def __init__(self, graph: StationGraph, centres: Collection[GraphNode]) -> None:
         self._graph, self.centres = graph, centres
-        self.legs: dict[Line, dict[Leg, float]] = {}
+        self.legs: dict[Approach, dict[TrackEnd, float]] = {}
 
-    def add(self, line: Line, starts: Iterable[Leg] | None = None) -> None:
+    def add(self, line: Approach, starts: Iterable[TrackEnd] | None = None) -> None:
         """Find the tracks to a line, from all centres or else by these legs."""
         first = [leg for node in self.centres for leg in node.legs] if starts is None else [*starts]
         if legs := _all_ways(line, first) or _shortest_way(line, first):
@@ -70,7 +70,7 @@ class Extent:
         A centre stays if it has a platform, lies between two lines, or joins the tracks of such a
         centre within the station. A line that would be lost keeps its nearest centres.
         """
-        lines_of = {leg: list[Line]() for node in self.centres for leg in node.legs}
+        lines_of = {leg: list[Approach]() for node in self.centres for leg in node.legs}
         for line, legs in self.legs.items():
             for leg in lines_of.keys() & legs.keys():
                 lines_of[leg].append(line)
@@ -108,7 +108,7 @@ class Extent:
                         self.legs[line] = legs | self.legs[line]
 
     @property
-    def used_centres(self) -> list[Node]:
+    def used_centres(self) -> list[GraphNode]:
         """The centres from which a line can be reached."""
         return [
             node
@@ -116,13 +116,13 @@ class Extent:
             if any(leg in legs for legs in self.legs.values() for leg in node.legs)
         ]
 
-    def cut(self) -> TrackGraph:
+    def cut(self) -> StationGraph:
         """Return a copy of the station's tracks, with each open end tied to its neighbours."""
         inner = dict.fromkeys(self.used_centres)
         tracks = dict.fromkeys(leg.track for legs in self.legs.values() for leg in legs)
         for line, legs in self.legs.items():
             inner |= dict.fromkeys(self._inner_nodes(line, legs, tracks))
-        ties: dict[Leg, list[Line]] = defaultdict(list)
+        ties: dict[TrackEnd, list[Approach]] = defaultdict(list)
         for line, legs in self.legs.items():
             for leg in _exits(line, legs, inner, tracks):
                 ties[leg].append(line)
@@ -141,18 +141,18 @@ class Extent:
             end.toward = tuple(line.station for line in ties[leg] if line.station is not None)
         return graph
 
-    def _within_reach(self, centre: Node) -> list[Leg]:
+    def _within_reach(self, centre: GraphNode) -> list[TrackEnd]:
         """Return the legs near a centre by which trains run from it to a line."""
 
-        def is_used(leg: Leg) -> bool:
+        def is_used(leg: TrackEnd) -> bool:
             return any(leg in legs for legs in self.legs.values())
 
         found = reachable(dict.fromkeys(centre.legs, 0.0), lambda leg, _: is_used(leg))
         return [leg for leg, metres, _ in found if metres <= _LEAST_REACH_M and is_used(leg)]
 
     def _inner_nodes(
-        self, line: Line, legs: Mapping[Leg, float], tracks: Collection[Track]
-    ) -> list[Node]:
+        self, line: Approach, legs: Mapping[TrackEnd, float], tracks: Collection[GraphTrack]
+    ) -> list[GraphNode]:
         """Return the nodes on the way to a line, as far as its switches follow closely."""
         half = max(line.section_m / 2, min(_LEAST_REACH_M, line.section_m * 0.75))
         limit, reach = min(_FARTHEST_SWITCH_M, half), 0.0
@@ -163,7 +163,9 @@ class Extent:
                 reach = metres
         return [leg.node for leg, m in legs.items() if m <= reach and leg.node not in line.gates]
 
-    def _drop_spare_ties(self, ties: dict[Leg, list[Line]], inner: Collection[Node]) -> None:
+    def _drop_spare_ties(
+        self, ties: dict[TrackEnd, list[Approach]], inner: Collection[GraphNode]
+    ) -> None:
         """Untie a track that leads to several lines from those that have enough tracks without it.
 
         A tie stays if some platform or line would lose its way to that line.
@@ -173,7 +175,7 @@ class Extent:
             for leg in ties
         }
 
-        def served(line: Line, legs: list[Leg]) -> set[object]:
+        def served(line: Approach, legs: list[TrackEnd]) -> set[object]:
             reached = {each for leg in legs for each in inside[leg]}
             lines = {other for each in reached for other in ties.get(each.far, ())} - {line}
             return {*lines, *(e.track for e in reached if e.track.having(MarkKind.PLATFORM))}
@@ -187,7 +189,9 @@ class Extent:
                 if len(lines) > 1 and (line.station is None or is_spare):
                     lines.remove(line)
 
-    def _dead_ends(self, kept: Collection[Track], ties: Collection[Leg]) -> list[list[Leg]]:
+    def _dead_ends(
+        self, kept: Collection[GraphTrack], ties: Collection[TrackEnd]
+    ) -> list[list[TrackEnd]]:
         """Return the ways from the station's tracks to the buffer stops that the layout shows.
 
         These are the ends of platform tracks, and the nearest sidings. Yards, spurs and sidings
@@ -197,7 +201,7 @@ class Extent:
         starts = from_centres | {leg.far: 0.0 for leg in ties}
         befores, ends = {}, []
 
-        def passes(leg: Leg, metres: float) -> bool:
+        def passes(leg: TrackEnd, metres: float) -> bool:
             return (leg not in ties and metres + leg.track.metres <= _FARTHEST_SIDING_M) or (
                 leg.far in ties
             )
@@ -213,7 +217,7 @@ class Extent:
                 path.append(before)
             paths.append(path)
 
-        def is_platform_end(path: list[Leg]) -> bool:
+        def is_platform_end(path: list[TrackEnd]) -> bool:
             return not any(leg.track in kept for leg in path[-1].node.sides[_side(path[-1])])
 
         found = list(
@@ -230,10 +234,10 @@ class Extent:
         return found + proper[:_MOST_SIDINGS]
 
 
-def _all_ways(line: Line, starts: list[Leg]) -> dict[Leg, float]:
+def _all_ways(line: Approach, starts: list[TrackEnd]) -> dict[TrackEnd, float]:
     """Return the legs of all ways to a line that make no detour and avoid yards."""
 
-    def passes(leg: Leg, metres: float) -> bool:
+    def passes(leg: TrackEnd, metres: float) -> bool:
         return metres < line.longest_m and leg.track.service not in YARDS
 
     inward = {leg: 0.0 for gate in line.gates for leg in gate.legs}
@@ -245,7 +249,7 @@ def _all_ways(line: Line, starts: list[Leg]) -> dict[Leg, float]:
     }
 
 
-def _shortest_way(line: Line, starts: list[Leg]) -> dict[Leg, float]:
+def _shortest_way(line: Approach, starts: list[TrackEnd]) -> dict[TrackEnd, float]:
     """Return the legs of the shortest way to a line, over any track."""
     befores = {}
     for leg, metres, before in reachable(
@@ -253,7 +257,7 @@ def _shortest_way(line: Line, starts: list[Leg]) -> dict[Leg, float]:
     ):
         befores[leg] = metres, before
         if leg.far.node in line.gates and metres + leg.track.metres < line.longest_m:
-            way, step = {}, cast(Leg | None, leg)
+            way, step = {}, cast(TrackEnd | None, leg)
             while step:
                 way[step], step = befores[step]
             return way
@@ -261,8 +265,11 @@ def _shortest_way(line: Line, starts: list[Leg]) -> dict[Leg, float]:
 
 
 def _exits(
-    line: Line, legs: Collection[Leg], inner: Collection[Node], tracks: Collection[Track]
-) -> list[Leg]:
+    line: Approach,
+    legs: Collection[TrackEnd],
+    inner: Collection[GraphNode],
+    tracks: Collection[GraphTrack],
+) -> list[TrackEnd]:
     """Return the legs by which trains for a line leave the station.
 
     A neighbour may be so near that its gates lie within the station. Its trains then leave by the
@@ -278,17 +285,17 @@ def _exits(
     return list(dict.fromkeys(found))
 
 
-def _has_platform(centre: Node) -> bool:
+def _has_platform(centre: GraphNode) -> bool:
     return any(leg.track.having(MarkKind.PLATFORM) for leg in centre.legs)
 
 
-def _side(leg: Leg) -> int:
+def _side(leg: TrackEnd) -> int:
     return leg.node.side_of(leg)
 
 
-def _within(nodes: Collection[Node]) -> Callable[[Leg, float], bool]:
+def _within(nodes: Collection[GraphNode]) -> Callable[[TrackEnd, float], bool]:
     return lambda leg, _: leg.far.node in nodes
 
 
-def _stub_m(leg: Leg) -> float:
+def _stub_m(leg: TrackEnd) -> float:
     return stub_m(leg) + _HOME_SIGNAL_M

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from railgui.inference.layouts.from_map.surroundings import Surroundings
-from railgui.inference.layouts.track_graph import Mark, MarkKind, Track
+from railgui.inference.layouts.track_graph import GraphTrack, Mark, MarkKind
 from railgui.model.map.features import Platform
 from railgui.model.map.track_map import Tracks
 
@@ -23,7 +23,7 @@ _SAME_GAP_M = 2.0  # a track that is farther off than the nearest by more lies b
 class _Edge(NamedTuple):
     """The stretch of a track that lies beside a platform, and how far away it is."""
 
-    track: Track
+    track: GraphTrack
     start: float
     end: float
     gap_m: float
@@ -58,7 +58,7 @@ def mark_platforms(
             assume_platform(track, at, station, stop_names.get(track, ""))
 
 
-def assume_platform(track: Track, at: float, station: int, name: str = "") -> None:
+def assume_platform(track: GraphTrack, at: float, station: int, name: str = "") -> None:
     """Mark a platform of the usual length around a place, as far as the track has room."""
     room = min(ASSUMED_M, track.metres * 0.8)
     margin = min(30.0, track.metres * 0.1)
@@ -85,7 +85,7 @@ def _edges(around: Surroundings, shape: shapely.LineString) -> list[_Edge]:
 
 
 def _named(
-    edges: list[_Edge], platform: Platform, stop_names: dict[Track, str]
+    edges: list[_Edge], platform: Platform, stop_names: dict[GraphTrack, str]
 ) -> Iterator[tuple[_Edge, str]]:
     """Name each edge after its stopping place, its track, or a spare number of the platform."""
     refs = platform.refs

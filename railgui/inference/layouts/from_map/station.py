@@ -7,7 +7,7 @@ from railgui.i18n import tr, tr_count
 from railgui.inference.layouts.building import layout_of
 from railgui.inference.layouts.from_map.station_tracks import StationTracks
 from railgui.inference.layouts.from_map.timetable_use import (
-    Use,
+    StationUse,
     named_as_in_timetable,
     with_entries_as_used,
 )
@@ -42,7 +42,7 @@ def layout_from_map(project: Project, station: int) -> MapLayout:
         raise InputError(tr("The project has no map. Add an extract of OpenStreetMap first"))
     if station not in geography.points:
         raise InputError(tr("{name} was not found on the map", name=name))
-    use, notes = Use(project, station), list[str]()
+    use, notes = StationUse(project, station), list[str]()
     # If no train can follow a section to its end, it is enough to follow its beginning.
     shares = dict.fromkeys(project.network.neighbours(station), 1.0)
     for _ in range(_TRIES):

@@ -7,7 +7,7 @@ import shapely
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr, tr_count
-from railgui.inference.layouts.from_map.extent import YARDS, Extent, Line
+from railgui.inference.layouts.from_map.extent import YARDS, Approach, Extent
 from railgui.inference.layouts.from_map.platforms import (
     ASSUMED_M,
     FARTHEST_M,
@@ -17,11 +17,11 @@ from railgui.inference.layouts.from_map.platforms import (
 from railgui.inference.layouts.from_map.surroundings import RADIUS_M, Surroundings
 from railgui.inference.layouts.track_graph import (
     EndKind,
-    Leg,
+    GraphNode,
     Mark,
     MarkKind,
-    Node,
-    TrackGraph,
+    StationGraph,
+    TrackEnd,
     reachable,
 )
 from railgui.model.map.positions import Polyline
@@ -73,7 +73,7 @@ class StationTracks:
             extent.add(self._line(key, nodes.get(key, ()), metres + offset_m))
         self.unreached = lengths.keys() - {line.station for line in extent.legs}
 
-    def tracks(self, platforms: int, notes: list[str]) -> TrackGraph:
+    def tracks(self, platforms: int, notes: list[str]) -> StationGraph:
         """Return the station's tracks, with at least so many platforms if it has room."""
         extent = self._extent
         extent.drop_strangers()
@@ -98,15 +98,15 @@ class StationTracks:
         nearest = shapely.distance(self._others, shape).min(initial=farthest_m)
         return bool(metres <= nearest)
 
-    def _rank(self, centre: Node) -> tuple[bool, float]:
+    def _rank(self, centre: GraphNode) -> tuple[bool, float]:
         """Rank a centre: those in yards last, and otherwise by their distance from the middle."""
         marks = (mark for leg in centre.legs for mark in leg.track.having(MarkKind.STATION))
         aside_m = min((abs(mark.value) for mark in marks), default=0)
         return centre.legs[0].track.service in YARDS, aside_m
 
-    def _line(self, neighbour: int, gates: tuple[Node, ...], metres: float) -> Line:
+    def _line(self, neighbour: int, gates: tuple[GraphNode, ...], metres: float) -> Approach:
         section = self._network.section(self._station, neighbour)
-        return Line(neighbour, gates, metres, section.km * 1000, section.tracks)
+        return Approach(neighbour, gates, metres, section.km * 1000, section.tracks)
 
     def _mark_centres(self) -> float:
         """Mark the place on each track that is level with the middle of the station.
@@ -172,14 +172,14 @@ class StationTracks:
             track.marks.append(Mark(MarkKind.STATION, at, at, station=neighbour))
         return metres
 
-    def _place_of(self, end: Node) -> Floats:
+    def _place_of(self, end: GraphNode) -> Floats:
         leg = end.legs[0]
         place: Floats = np.array(self._around.shapes[leg.track].coords[-leg.end])
         return place
 
-    def _split_at_marks(self) -> dict[int | None, tuple[Node, ...]]:
+    def _split_at_marks(self) -> dict[int | None, tuple[GraphNode, ...]]:
         """Put a node at each station mark, and return those of each station."""
-        graph, found = self._around.graph, dict[int | None, tuple[Node, ...]]()
+        graph, found = self._around.graph, dict[int | None, tuple[GraphNode, ...]]()
         for track in list(graph.tracks):
             marks = sorted(track.having(MarkKind.STATION), key=lambda mark: mark.start)
             for mark, node in zip(marks, graph.split(track, (m.start for m in marks)), strict=True):
@@ -204,9 +204,9 @@ class StationTracks:
         used = {leg for legs in extent.legs.values() for leg in legs}
         far = {end: metres for end, metres in ends.items() if metres > _ONWARD_M}
         if far and (loose := [leg for leg in starts if leg not in used]):
-            extent.add(Line(None, tuple(far), max(far.values()), RADIUS_M, 1), loose)
+            extent.add(Approach(None, tuple(far), max(far.values()), RADIUS_M, 1), loose)
 
-    def _ends_towards(self, neighbour: int, ends: dict[Node, float]) -> tuple[Node, ...]:
+    def _ends_towards(self, neighbour: int, ends: dict[GraphNode, float]) -> tuple[GraphNode, ...]:
         """Return the far ends of the running tracks that lead most nearly towards a neighbour."""
         station = self._network.station(neighbour)
         position = self._geography.points.get(neighbour) or (station.latitude, station.longitude)
@@ -227,7 +227,7 @@ class StationTracks:
             return ()
         return tuple(end for end in ends if np.hypot(*(places[end] - places[best])) < 3 * _WIDTH_M)
 
-    def _add_platforms(self, graph: TrackGraph, wanted: int, notes: list[str]) -> None:
+    def _add_platforms(self, graph: StationGraph, wanted: int, notes: list[str]) -> None:
         """Assume platforms on all long tracks if the map has none, or else on as few as needed."""
         own = {
             track: mark
@@ -247,7 +247,7 @@ class StationTracks:
             notes.append(tr_count(len(added), one, many))
 
 
-def _remove_strays(graph: TrackGraph) -> None:
+def _remove_strays(graph: StationGraph) -> None:
     """Remove each entry that only leads to a buffer stop, if its line has another."""
     for track in list(graph.tracks):
         ends = sorted(track.nodes, key=lambda node: node.is_open)
@@ -257,10 +257,10 @@ def _remove_strays(graph: TrackGraph) -> None:
                 graph.remove(track)
 
 
-def _line_ends(starts: list[Leg], barred: Collection[Node]) -> dict[Node, float]:
+def _line_ends(starts: list[TrackEnd], barred: Collection[GraphNode]) -> dict[GraphNode, float]:
     """Return the ends of running track that these legs lead to, with their distances."""
 
-    def passes(leg: Leg, _: float) -> bool:
+    def passes(leg: TrackEnd, _: float) -> bool:
         return leg.track.service not in YARDS and leg.far.node not in barred
 
     return {

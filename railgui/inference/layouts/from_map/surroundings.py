@@ -9,8 +9,15 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from railgui.inference.layouts.from_map.switches import Branch, node_of
-from railgui.inference.layouts.track_graph import EndKind, Leg, Mark, MarkKind, Track, TrackGraph
+from railgui.inference.layouts.from_map.switches import SwitchLeg, node_of
+from railgui.inference.layouts.track_graph import (
+    EndKind,
+    GraphTrack,
+    Mark,
+    MarkKind,
+    StationGraph,
+    TrackEnd,
+)
 from railgui.model.map.features import Marker, MarkerKind, Way
 from railgui.model.map.positions import Position, offsets_m
 from railgui.model.map.track_map import Tracks
@@ -31,7 +38,7 @@ class _Step(NamedTuple):
 class Passing(NamedTuple):
     """Where a track comes nearest to a point: `at` metres along it."""
 
-    track: Track
+    track: GraphTrack
     at: float
     left_m: float  # how far the point lies to the left of the track
 
@@ -44,9 +51,9 @@ class Surroundings:
     """
 
     def __init__(self, tracks: Tracks, origin: Position) -> None:
-        self.graph, self.origin, self._markers = TrackGraph(), origin, tracks.markers
-        self.shapes: dict[Track, shapely.LineString] = {}
-        self.stops: list[tuple[Track, float, Marker]] = []
+        self.graph, self.origin, self._markers = StationGraph(), origin, tracks.markers
+        self.shapes: dict[GraphTrack, shapely.LineString] = {}
+        self.stops: list[tuple[GraphTrack, float, Marker]] = []
         self._points = self.local(tracks.positions)
         near = np.hypot(*self._points.T) <= RADIUS_M
         starts, ends, ways = tracks.segments
@@ -55,7 +62,7 @@ class Surroundings:
         for a, b, way in zip(*(each[lines].tolist() for each in (starts, ends, ways)), strict=True):
             self._steps[a][b] = _Step(b, tracks.ways[way], 1)
             self._steps[b][a] = _Step(a, tracks.ways[way], -1)
-        self._legs: dict[int, list[Leg]] = defaultdict(list)
+        self._legs: dict[int, list[TrackEnd]] = defaultdict(list)
         for start, chain in self._chains():
             self._add_track(start, chain)
         for node, legs in self._legs.items():
@@ -67,7 +74,7 @@ class Surroundings:
         """Return positions in metres east and north of the origin."""
         return offsets_m(self.origin, positions)
 
-    def near(self, shape: shapely.Geometry, metres: float) -> list[Track]:
+    def near(self, shape: shapely.Geometry, metres: float) -> list[GraphTrack]:
         """Return the tracks that come within a distance of a shape."""
         found = self._index.query(shape, "dwithin", metres)
         return [self._tracks[index] for index in sorted(found.tolist())]
@@ -103,10 +110,10 @@ class Surroundings:
     def _add_track(self, start: int, chain: list[_Step]) -> None:
         points = self._points[[start, *(step.node for step in chain)]]
         places = [0.0, *np.hypot(*np.diff(points, axis=0).T).cumsum().tolist()]
-        track = self.graph.add(Track(places[-1]))
+        track = self.graph.add(GraphTrack(places[-1]))
         self.shapes[track] = shapely.LineString(points)
-        self._legs[start].append(Leg(track, 0))
-        self._legs[chain[-1].node].append(Leg(track, 1))
+        self._legs[start].append(TrackEnd(track, 0))
+        self._legs[chain[-1].node].append(TrackEnd(track, 1))
         names, services, direction = Counter[str](), Counter[str](), 0.0
         for (node, way, sign), begin, end in zip(chain, places, places[1:], strict=False):
             names[way.track_ref] += math.ceil(end - begin) * bool(way.track_ref)
@@ -119,7 +126,7 @@ class Surroundings:
         track.name, track.service = names.most_common(1)[0][0], services.most_common(1)[0][0]
         track.direction = int(np.sign(direction)) * (abs(direction) > track.metres / 4)
 
-    def _add_marker(self, track: Track, at: float, marker: Marker, sign: int) -> None:
+    def _add_marker(self, track: GraphTrack, at: float, marker: Marker, sign: int) -> None:
         if marker.kind is MarkerKind.STOP:
             self.stops.append((track, at, marker))
         elif marker.kind is MarkerKind.SIGNAL and marker.type == "main" and at < track.metres:
@@ -127,7 +134,7 @@ class Surroundings:
             direction = sign * marker.direction or (1 if 2 * at > track.metres else -1)
             track.marks.append(Mark(MarkKind.SIGNAL, at, at, direction=direction))
 
-    def _join(self, point: int, legs: list[Leg]) -> None:
+    def _join(self, point: int, legs: list[TrackEnd]) -> None:
         marker = self._markers.get(point)
         if len(legs) == 1:
             if marker and marker.kind is MarkerKind.BUFFER_STOP:
@@ -139,5 +146,5 @@ class Surroundings:
         for leg in legs:
             ahead = self.shapes[leg.track].interpolate(max(0.0, leg.distance_to(reach)))
             east, north = shapely.get_coordinates(ahead)[0] - self._points[point]
-            branches.append(Branch(leg, math.atan2(north, east), leg.track.service))
+            branches.append(SwitchLeg(leg, math.atan2(north, east), leg.track.service))
         node_of(branches, marker)

@@ -5,24 +5,24 @@ from collections.abc import Mapping
 from itertools import combinations, product
 from typing import NamedTuple
 
-from railgui.inference.layouts.track_graph import Leg, Node
+from railgui.inference.layouts.track_graph import GraphNode, TrackEnd
 from railgui.model.map.features import Marker, MarkerKind
 
 _SHARPEST_TURN = math.radians(60)
 _WIDEST_SLIP = math.radians(20)
 
 
-class Branch(NamedTuple):
+class SwitchLeg(NamedTuple):
     """A leg at a point of the map: its `bearing` in radians, anticlockwise, and its `service`."""
 
-    leg: Leg
+    leg: TrackEnd
     bearing: float
     service: str
 
 
-def node_of(branches: list[Branch], marker: Marker | None) -> Node:
+def node_of(branches: list[SwitchLeg], marker: Marker | None) -> GraphNode:
     """Join the tracks that meet at a point, as far as a train can pass from one to another."""
-    node = Node(is_single_slip=bool(marker and marker.type == "single_slip"))
+    node = GraphNode(is_single_slip=bool(marker and marker.type == "single_slip"))
     pairs = [pair for pair in combinations(branches, 2) if _turn(*pair) <= _SHARPEST_TURN]
     if not pairs:
         return node
@@ -46,16 +46,16 @@ def node_of(branches: list[Branch], marker: Marker | None) -> Node:
     return node
 
 
-def _angle(one: Branch, other: Branch) -> float:
+def _angle(one: SwitchLeg, other: SwitchLeg) -> float:
     return (other.bearing - one.bearing + math.pi) % math.tau - math.pi
 
 
-def _turn(one: Branch, other: Branch) -> float:
+def _turn(one: SwitchLeg, other: SwitchLeg) -> float:
     """Return by how much a train turns that comes in by one branch and leaves by the other."""
     return math.pi - abs(_angle(one, other))
 
 
-def _strands(branches: list[Branch]) -> list[tuple[Branch, Branch]]:
+def _strands(branches: list[SwitchLeg]) -> list[tuple[SwitchLeg, SwitchLeg]]:
     """Return the two tracks of a crossing, each as its two branches, or none if it is not one."""
     if len(branches) != 4:
         return []
@@ -63,13 +63,13 @@ def _strands(branches: list[Branch]) -> list[tuple[Branch, Branch]]:
     return [(a, c), (b, d)] if max(_turn(a, c), _turn(b, d)) <= _SHARPEST_TURN else []
 
 
-def _rank_as_straight(pair: tuple[Branch, Branch]) -> tuple[int, float]:
+def _rank_as_straight(pair: tuple[SwitchLeg, SwitchLeg]) -> tuple[int, float]:
     """Rank two branches as the straight track of their node: running tracks first."""
     ranks: Mapping[str, int] = {"": 0, "siding": 1, "crossover": 3}
     return sum(ranks.get(each.service, 2) for each in pair), _turn(*pair)
 
 
-def _has_slips(strands: list[tuple[Branch, Branch]], marker: Marker | None) -> bool:
+def _has_slips(strands: list[tuple[SwitchLeg, SwitchLeg]], marker: Marker | None) -> bool:
     """Whether trains can turn at a crossing. With no tag, they can if its angle is small enough."""
     if marker and marker.kind in (MarkerKind.SWITCH, MarkerKind.DIAMOND):
         return marker.kind is MarkerKind.SWITCH

@@ -20,7 +20,7 @@ class _Move(NamedTuple):
     arrives: bool
 
 
-class Use:
+class StationUse:
     """How a timetable uses a station.
 
     `calls` counts them by the track named and the neighbours before and after, which are None
@@ -47,7 +47,7 @@ class Use:
 
 
 def named_as_in_timetable(
-    layout: Layout, mapped: Collection[str], use: Use, notes: list[str]
+    layout: Layout, mapped: Collection[str], use: StationUse, notes: list[str]
 ) -> Layout:
     """Give platforms the names that the timetable uses.
 
@@ -79,7 +79,7 @@ def named_as_in_timetable(
     return replace(layout, segments=tuple(segments.get(s.id, s) for s in layout.segments))
 
 
-def with_entries_as_used(layout: Layout, use: Use) -> Layout:
+def with_entries_as_used(layout: Layout, use: StationUse) -> Layout:
     """Open a line's entries both ways if trains could not else use their platforms or turn."""
     ids = {each.name: each.id for each in layout.having(SegmentRole.PLATFORM)}
     both = tuple(replace(each, way=EntryDirection.BOTH) for each in layout.segments)
@@ -117,7 +117,9 @@ def _number(name: str) -> str:
     return found[1] + found[2] if found else name.casefold()
 
 
-def _best_platforms(layout: Layout, ids: list[int], names: list[str], use: Use) -> dict[int, str]:
+def _best_platforms(
+    layout: Layout, ids: list[int], names: list[str], use: StationUse
+) -> dict[int, str]:
     """Match platforms to names so that most calls have a route, and else in the order given."""
     if not (ids and names):
         return {}

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from railgui.i18n import tr
 from railgui.model.project import Mode
-from railgui.views.app.day_bar import MODE_ACTIONS, Scope
+from railgui.views.app.bars.day_bar import MODE_ACTIONS, Scope
 from railgui.views.app.live_window import LiveWindow
 from railgui.views.app.window_layout import WindowLayout
 from railgui.views.editors.day.feed_dialogs import UnmatchedTripsDialog

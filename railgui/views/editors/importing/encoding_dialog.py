@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QListWidget, QWidget
 
-from railgui.formats.common.encoding_choice import EncodingChoice
-from railgui.formats.common.text_encoding import encoding_words
+from railgui.formats.common.text.encoding_choice import EncodingChoice
+from railgui.formats.common.text.text_encoding import encoding_words
 from railgui.i18n import tr
 from railgui.views.widgets.basic import label
 from railgui.views.widgets.forms import FormDialog, Picker

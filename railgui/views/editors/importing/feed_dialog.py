@@ -8,7 +8,7 @@ from PySide6.QtCore import QDate, Qt
 from PySide6.QtWidgets import QDateEdit, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from railgui.errors import InputError
-from railgui.formats.common.station_names import without_accents
+from railgui.formats.common.railway.station_names import without_accents
 from railgui.formats.gtfs import Survey
 from railgui.formats.registry import ReadOptions
 from railgui.i18n import tr, tr_count

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgui.model.infrastructure.profile import Profile
-from railgui.model.map.features import Marker, MarkerKind, Place, Platform, Way
+from railgui.model.map.features import MapPlace, Marker, MarkerKind, Platform, Way
 from railgui.model.map.geography import Geography
 from railgui.model.map.positions import Polyline
 from railgui.model.map.track_map import TrackMap, Tracks
@@ -21,7 +21,7 @@ def varied(rng, project):
         np.array([0, 2, 4]),
         [Way(forward_kmh=80), Way(service="siding")],
         {1: Marker(MarkerKind.SWITCH, ref="7")},
-        [Place("Łódź", *position())],
+        [MapPlace("Łódź", *position())],
         [Platform((position(), position()), ("1", "2"))],
     )
     geography = Geography(

@@ -13,7 +13,7 @@ from railgui.model.edits.trains import report_delay
 from railgui.model.project import Project
 from railgui.model.timetable.lateness import delay_at
 from railgui.model.timetable.train import run_id
-from railgui.views.app.day_bar import mode_words
+from railgui.views.app.bars.day_bar import mode_words
 from railgui.views.printing.dialog import PrintDialog
 from railgui.views.printing.wording import totals_note
 from railgui.views.widgets.tables.model import CellStyle

@@ -8,7 +8,7 @@ from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_delay
 from railgui.rules.conflict import count_words
 from railgui.rules.conflict_rows import new_clash_count
-from railgui.views.app.day_bar import mode_words
+from railgui.views.app.bars.day_bar import mode_words
 from railgui.views.widgets.basic import colour_text, label, plain_tooltip
 from railgui.views.widgets.forms import ErrorLabel
 from railgui.views.widgets.theme import current_theme

@@ -11,7 +11,8 @@ from itertools import compress, islice, zip_longest
 from typing import Any, TypeVar
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import (
+from railgui.formats.common.source import SourceFile
+from railgui.formats.common.tabular.cells import (
     Cell,
     cell_text,
     cell_time,
@@ -19,9 +20,8 @@ from railgui.formats.common.cells import (
     has_fractions,
     is_grouped,
 )
-from railgui.formats.common.row_faults import RowFaults
-from railgui.formats.common.source import SourceFile
-from railgui.formats.common.text_encoding import Decoder
+from railgui.formats.common.tabular.row_faults import RowFaults
+from railgui.formats.common.text.text_encoding import Decoder
 from railgui.i18n import listing, tr
 from railgui.model.values import parse_number
 

@@ -11,7 +11,7 @@ from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from railgui.formats.common import place_letters as letters
+from railgui.formats.common.text import place_letters as letters
 
 _ASCII, _PUNCTUATION, _FOREIGN = 3.0, 7.0, 13.0
 _ODD_PAIR = 5.0

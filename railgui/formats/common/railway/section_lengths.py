@@ -8,7 +8,7 @@ from itertools import pairwise
 from statistics import median
 
 from railgui.errors import InputError
-from railgui.formats.common.union_find import UnionFind
+from railgui.formats.common.railway.union_find import UnionFind
 from railgui.i18n import listing, tr
 from railgui.inference.network.sections import (
     ASSUMED_KM_PER_S,

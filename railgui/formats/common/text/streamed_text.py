@@ -11,7 +11,7 @@ from railgui import progress
 from railgui.errors import InputError
 from railgui.formats.common.size_limits import LARGEST_FILE_BYTES
 from railgui.formats.common.source import Stream
-from railgui.formats.common.text_encoding import unicode_encoding
+from railgui.formats.common.text.text_encoding import unicode_encoding
 from railgui.i18n import tr
 
 _PIECE_BYTES = 1 << 16

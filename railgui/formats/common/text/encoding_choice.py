@@ -4,7 +4,11 @@ import codecs
 from typing import NamedTuple
 
 from railgui.formats.common.source import Source
-from railgui.formats.common.text_encoding import accented_names, likely_code_pages, needs_code_page
+from railgui.formats.common.text.text_encoding import (
+    accented_names,
+    likely_code_pages,
+    needs_code_page,
+)
 
 _TEXT_ENDINGS = (".csv", ".tsv", ".txt")
 

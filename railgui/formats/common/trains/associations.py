@@ -10,9 +10,9 @@ from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
-from railgui.formats.common.journeys import Association, Tie
-from railgui.formats.common.variants import DatedTies, scenario_of
-from railgui.formats.common.workings import DatedTrip, block_links, end_to_end, same_times
+from railgui.formats.common.trains.journeys import Association, Tie
+from railgui.formats.common.trains.variants import DatedTies, scenario_of
+from railgui.formats.common.trains.workings import DatedTrip, block_links, end_to_end, same_times
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, LATEST
 from railgui.model.project import Scenario

@@ -7,7 +7,7 @@ from contextlib import suppress
 from copy import copy
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import Cell, cell_text, parse_date
+from railgui.formats.common.tabular.cells import Cell, cell_text, parse_date
 from railgui.i18n import tr
 from railgui.model.timetable.calendar_text import MONTHS
 from railgui.model.validation import require_date

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from railgui.formats.common.variants import DatedTies
+from railgui.formats.common.trains.variants import DatedTies
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY
 from railgui.model.timetable.calendar import Calendar

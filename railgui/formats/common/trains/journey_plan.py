@@ -10,16 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui import progress
-from railgui.formats.common.associations import associated_scenario
-from railgui.formats.common.call_template import CallTemplate
 from railgui.formats.common.colours import coloured_categories
 from railgui.formats.common.dates import with_date_to_show
-from railgui.formats.common.journeys import Association, Journey
-from railgui.formats.common.numbering import distinct_numbers
 from railgui.formats.common.size_limits import MOST_TRAINS, require_at_most
-from railgui.formats.common.stop_rules import rules_by_train
-from railgui.formats.common.variants import merged_by_dates
-from railgui.formats.common.workings import DatedTrip
+from railgui.formats.common.trains.associations import associated_scenario
+from railgui.formats.common.trains.call_template import CallTemplate
+from railgui.formats.common.trains.journeys import Association, Journey
+from railgui.formats.common.trains.numbering import distinct_numbers
+from railgui.formats.common.trains.stop_rules import rules_by_train
+from railgui.formats.common.trains.variants import merged_by_dates
+from railgui.formats.common.trains.workings import DatedTrip
 from railgui.inference.network.lines import along_lines, derive_lines
 from railgui.inference.network.sections import Pattern, hops, pair
 from railgui.inference.network.shared_platforms import with_shared_platforms_cleared

@@ -14,8 +14,8 @@ from railgui.model.days.views import days_shown
 from railgui.model.project import Mode, Project
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calendar_text import date_words
-from railgui.views.app.date_picker import DatePicker
-from railgui.views.app.live_button import LiveButton
+from railgui.views.app.bars.date_picker import DatePicker
+from railgui.views.app.bars.live_button import LiveButton
 from railgui.views.app.menus.actions import ActionRegistry
 from railgui.views.editors.day.now_field import NowField
 from railgui.views.editors.day.report_box import ReportBox

@@ -100,7 +100,7 @@ def known_encoding(name: str) -> str:
 
 def encoding_words(codec: str) -> str:
     """Name one of the code pages that are guessed, as in "cp1251 (Cyrillic)"."""
-    from railgui.formats.common.code_pages import CODE_PAGES
+    from railgui.formats.common.text.code_pages import CODE_PAGES
 
     return f"{codec} ({tr(CODE_PAGES[codec].title)})"
 
@@ -124,7 +124,7 @@ def accented_names(contents: Iterable[bytes]) -> list[bytes]:
 
 def likely_code_pages(names: list[bytes]) -> list[str]:
     """Return the code pages that can read `names`, the likeliest first. There is always one."""
-    from railgui.formats.common.code_pages import ranked
+    from railgui.formats.common.text.code_pages import ranked
 
     return ranked(names)
 

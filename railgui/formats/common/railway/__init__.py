@@ -1,0 +1,1 @@
+"""Building a source's stations and sections."""

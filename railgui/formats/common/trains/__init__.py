@@ -1,0 +1,1 @@
+"""Building a source's trains, with their dates, links and couplings."""
