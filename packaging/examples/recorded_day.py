@@ -7,7 +7,7 @@ from dataclasses import replace
 from railgui import api
 from railgui.api.results import project_of
 from railgui.model.clock import MINUTE, parse_time
-from railgui.model.days.feed_record import Fact, FactKind, FeedRecord, FeedRun
+from railgui.model.days.live.feed_record import Fact, FactKind, FeedRecord, FeedRun
 from railgui.model.days.record import OperatingDay
 from railgui.model.project import Mode, Project
 from railgui.model.timetable.train import Train

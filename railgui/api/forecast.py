@@ -13,7 +13,7 @@ from railgui.api.arguments import Time, seconds_of
 from railgui.api.results import Report, project_of, report, table_rows, with_inputs
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import checked_time, format_minute, format_time
-from railgui.model.days.known import known_at
+from railgui.model.days.live.known import known_at
 from railgui.model.days.views import day_view
 from railgui.model.project import Project
 from railgui.solvers.forecast.request import Forecast, ForecastRequest

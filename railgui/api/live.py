@@ -10,7 +10,7 @@ from railgui.formats.gtfs_realtime.run_finder import UnmatchedTrip
 from railgui.formats.gtfs_realtime.snapshot import FeedError
 from railgui.formats.gtfs_realtime.sources import FileSource, source_at
 from railgui.i18n import tr
-from railgui.model.days.following import with_feed
+from railgui.model.days.live.following import with_feed
 from railgui.model.days.views import day_shown, on_date, plan_view
 from railgui.model.project import Mode, Project
 from railgui.progress import reached

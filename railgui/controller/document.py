@@ -11,9 +11,9 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.days.feed_record import LiveSource
 from railgui.model.days.filing import Remark, with_new_entries_dated
-from railgui.model.days.following import FeedRecords, with_feed
+from railgui.model.days.live.feed_record import LiveSource
+from railgui.model.days.live.following import FeedRecords, with_feed
 from railgui.model.days.log_text import with_log_worded
 from railgui.model.days.variants import only_on
 from railgui.model.days.views import days_shown, plan_view, with_mode, with_now, working_view

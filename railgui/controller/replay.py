@@ -10,7 +10,7 @@ from railgui.controller.document import Change, Document
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import format_minute
-from railgui.model.days.replay import RecordedDay, can_replay
+from railgui.model.days.live.replay import RecordedDay, can_replay
 from railgui.model.days.views import with_mode
 from railgui.model.edits.references import without
 from railgui.model.edits.scenarios import rename

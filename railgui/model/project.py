@@ -14,7 +14,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import EVERY_DAY, days_before
 from railgui.model.columns import bit_set
-from railgui.model.days.feed_record import LiveSource
+from railgui.model.days.live.feed_record import LiveSource
 from railgui.model.days.record import OperatingDay, highest_own_id
 from railgui.model.freight.plan import FreightPlan
 from railgui.model.infrastructure.network import Network, Section, Station

@@ -17,7 +17,7 @@ from PySide6.QtTest import QTest
 from railgui import api
 from railgui.controller.jobs.forecast_jobs import forecast_day
 from railgui.model.clock import HOUR, MINUTE
-from railgui.model.days.known import known_at
+from railgui.model.days.live.known import known_at
 from railgui.model.days.record import OperatingDay, RecordedTimes
 from railgui.model.days.views import day_view, plan_view
 from railgui.model.project import Mode

@@ -16,7 +16,7 @@ import numpy as np
 
 from railgui import api
 from railgui.model.clock import parse_time
-from railgui.model.days.known import known_at
+from railgui.model.days.live.known import known_at
 from railgui.model.days.views import on_date, plan_view
 from railgui.rules.traffic import Traffic
 from railgui.solvers.forecast.arrivals import arrivals_of

@@ -23,7 +23,7 @@ from railgui.formats.gtfs_realtime.snapshot import decode
 from railgui.formats.gtfs_realtime.sources import source_at
 from railgui.formats.project_file.writer import encode_project
 from railgui.model.clock import HOUR, MINUTE
-from railgui.model.days.following import with_feed
+from railgui.model.days.live.following import with_feed
 from railgui.model.project import Mode
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import TIMES

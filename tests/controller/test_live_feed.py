@@ -13,7 +13,7 @@ from railgui.formats.gtfs_realtime.download import Address
 from railgui.formats.gtfs_realtime.sources import WebSource
 from railgui.formats.project_file.reader import decode_project
 from railgui.formats.project_file.writer import encode_project
-from railgui.model.days.following import set_frozen
+from railgui.model.days.live.following import set_frozen
 from railgui.model.days.running import move_future_time
 from railgui.model.days.views import day_view
 from railgui.model.edits.scenarios import branch, switch

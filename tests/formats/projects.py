@@ -7,8 +7,8 @@ from itertools import combinations
 
 from railgui.formats.common.operating_day import with_operating_day
 from railgui.model.clock import EVERY_DAY
-from railgui.model.days.feed_record import LiveSource
 from railgui.model.days.instruction import Action, Instruction, OrderKey, Precedence
+from railgui.model.days.live.feed_record import LiveSource
 from railgui.model.days.record import NOT_RECORDED, OperatingDay, RecordedTimes
 from railgui.model.days.views import on_date, plan_view
 from railgui.model.infrastructure.evidence import Evidence, Reason

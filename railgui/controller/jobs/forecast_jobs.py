@@ -9,7 +9,7 @@ from railgui.controller.jobs.project_delta import ProjectDelta
 from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.i18n import tr
-from railgui.model.days.known import known_at
+from railgui.model.days.live.known import known_at
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 from railgui.solvers.forecast.arrivals import LateRun, late_runs

@@ -26,10 +26,10 @@ from railgui.formats.gtfs_realtime.snapshot import FeedError, Snapshot, TripUpda
 from railgui.formats.gtfs_realtime.stop_times import read_stop_times
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR, MINUTE, format_duration
-from railgui.model.days.feed_record import (
+from railgui.model.days.live.feed_record import (
     FeedRecord,
 )
-from railgui.model.days.following import followed_scenario
+from railgui.model.days.live.following import followed_scenario
 from railgui.model.project import Project
 from railgui.model.timetable.feed_ids import FeedStop, zone_named
 

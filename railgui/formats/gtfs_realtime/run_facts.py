@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from railgui.formats.gtfs_realtime.stop_times import FeedCalls, UpdatedTimes
 from railgui.model.clock import MINUTE
-from railgui.model.days.feed_record import (
+from railgui.model.days.live.feed_record import (
     WITHDRAWN,
     Fact,
     FactKey,

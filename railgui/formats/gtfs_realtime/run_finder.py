@@ -20,14 +20,14 @@ from railgui.formats.gtfs_realtime.snapshot import TripUpdate
 from railgui.formats.gtfs_realtime.stop_times import FeedCalls, published_times
 from railgui.i18n import tr
 from railgui.model.clock import HOUR
-from railgui.model.days.feed_record import (
+from railgui.model.days.live.feed_record import (
     FIRST_ADDED_ID,
     AddedTrain,
     Fact,
     FactKind,
     FeedRun,
 )
-from railgui.model.days.following import followed_scenario
+from railgui.model.days.live.following import followed_scenario
 from railgui.model.infrastructure.router import Router
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Calls

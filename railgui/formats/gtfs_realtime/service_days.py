@@ -4,8 +4,8 @@ import datetime
 from collections.abc import Iterable
 from functools import cache
 
-from railgui.model.days.feed_record import FeedRecord, FeedRun
-from railgui.model.days.following import followed_scenario
+from railgui.model.days.live.feed_record import FeedRecord, FeedRun
+from railgui.model.days.live.following import followed_scenario
 from railgui.model.project import Project
 
 

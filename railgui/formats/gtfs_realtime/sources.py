@@ -8,7 +8,7 @@ from railgui.formats.gtfs_realtime import snapshot
 from railgui.formats.gtfs_realtime.download import TIMEOUT_S, Address, download
 from railgui.formats.gtfs_realtime.snapshot import FeedError, NoTripUpdatesError, Snapshot, decode
 from railgui.i18n import tr
-from railgui.model.days.feed_record import LiveSource
+from railgui.model.days.live.feed_record import LiveSource
 
 # The static feed and notes often lie beside the snapshots.
 _OTHER_ENDINGS = (".zip", ".txt", ".md", ".csv", ".json", ".railgui", ".bak", ".tmp", ".part")

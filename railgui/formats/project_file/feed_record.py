@@ -10,7 +10,7 @@ from railgui.formats.project_file import schema
 from railgui.formats.project_file.times import any_time_text, read_any_time
 from railgui.i18n import tr
 from railgui.model.clock import DAY, LATEST
-from railgui.model.days.feed_record import (
+from railgui.model.days.live.feed_record import (
     FIRST_ADDED_ID,
     WITHDRAWN,
     AddedTrain,

@@ -26,7 +26,7 @@ from railgui.formats.project_file.times import read_any_time, read_time
 from railgui.formats.project_file.timetable import TimetableReader, train_ids
 from railgui.garbage_collector import collector_paused
 from railgui.i18n import tr
-from railgui.model.days.feed_record import LiveSource
+from railgui.model.days.live.feed_record import LiveSource
 from railgui.model.infrastructure.evidence import Evidence
 from railgui.model.infrastructure.network import (
     Block,

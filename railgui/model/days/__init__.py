@@ -11,9 +11,8 @@ nothing of it: they get a view of the day from `views`, and change that like any
 - `reports` and `withdrawal` add to the log directly.
 - `typed_reports` works out what a dispatcher's "104 +15" means, from the parts that `report_syntax`
   finds in it. `log_text` puts the log into words.
-- `feed_record` holds what a live feed has said, apart from the log. `following` puts that into the
-  scenarios, and `feed_runs` lays it over a run. `replay` gives a day as it was known at some time.
-- `known` leaves out all that is later than some time, for a forecast.
+- `live` holds what a feed has said, apart from the log, and gives a day as it was known at some
+  time, for a replay or a forecast.
 - `unresolved` gives the runs as they were before Resolve changed them.
 - `timetables` lets an edit of the railway reach the plan and all records.
 - `variants` limits an edit of the plan to some dates, and `moved_runs` keeps the records right when

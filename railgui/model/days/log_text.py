@@ -10,9 +10,9 @@ from typing import NamedTuple
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import DAY, format_duration, format_time
 from railgui.model.days.failures import failure_words
-from railgui.model.days.feed_record import FeedRun
-from railgui.model.days.feed_runs import feed_runs
 from railgui.model.days.items import trains_in
+from railgui.model.days.live.feed_record import FeedRun
+from railgui.model.days.live.feed_runs import feed_runs
 from railgui.model.days.overlay import (
     RunHistory,
     as_run,

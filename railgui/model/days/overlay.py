@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from railgui.errors import InputError
 from railgui.model.clock import DAY, HOUR, LATEST
-from railgui.model.days.feed_record import FactKind, FeedRun
-from railgui.model.days.feed_runs import feed_runs, with_running
 from railgui.model.days.items import across_days, days_later, fits, items_of, trains_in, with_items
+from railgui.model.days.live.feed_record import FactKind, FeedRun
+from railgui.model.days.live.feed_runs import feed_runs, with_running
 from railgui.model.days.overdue import GRACE_S, overdue_runs, with_overdue
 from railgui.model.days.plan_span import plan_span
 from railgui.model.days.record import (

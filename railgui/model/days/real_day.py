@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from railgui.model.days.filing import filed
-from railgui.model.days.known import days_known_at, known_since
+from railgui.model.days.live.known import days_known_at, known_since
 from railgui.model.days.record import OperatingDay
 from railgui.model.days.views import laid_over_plan
 from railgui.model.project import Project, Scenario

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.days.feed_record import FIRST_ADDED_ID, FeedRecord
 from railgui.model.days.instruction import Instruction
+from railgui.model.days.live.feed_record import FIRST_ADDED_ID, FeedRecord
 from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.station.work import ClosedSegment, PlatformPin, Shunt
 from railgui.model.timetable.coupling import Coupling

@@ -9,9 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from railgui.i18n import listing, tr
-from railgui.model.days.feed_record import Fact, FeedRecord, FeedRun
 from railgui.model.days.filing import next_number
 from railgui.model.days.items import items_of, trains_in, with_ids, with_items
+from railgui.model.days.live.feed_record import Fact, FeedRecord, FeedRun
 from railgui.model.days.record import Item, LogEntry, OperatingDay, RecordedTimes
 from railgui.model.edits.references import known_conflicts_at, without_broken_links
 from railgui.model.infrastructure.router import Router

@@ -19,7 +19,7 @@ from railgui.solvers.forecast.request import Forecast
 LATE_S = 2 * MINUTE
 
 
-class Arrival(NamedTuple):
+class ExpectedArrival(NamedTuple):
     """An arrival that is still to come, with its 10% and 90% quantiles."""
 
     train: str
@@ -56,7 +56,7 @@ def _stops_to_come(view: Project, forecast: Forecast) -> tuple[Ints, Ints, Ints]
     return 2 * rows, owner[rows], table[rows, Column.STATION].astype(np.int64)
 
 
-def arrivals_of(view: Project, forecast: Forecast) -> Iterator[Arrival]:
+def arrivals_of(view: Project, forecast: Forecast) -> Iterator[ExpectedArrival]:
     """Yield every stop still to come, train by train."""
     events, owner, stations = _stops_to_come(view, forecast)
     numbers = [view.trains[key].number for key in forecast.runs]
@@ -64,7 +64,7 @@ def arrivals_of(view: Project, forecast: Forecast) -> Iterator[Arrival]:
     columns = forecast.planned, forecast.expected, forecast.low, forecast.high
     rows = np.array([owner, stations, *(each[events] for each in columns)]).T
     for index, station, *times in rows.tolist():
-        yield Arrival(numbers[index], names[station], *times)
+        yield ExpectedArrival(numbers[index], names[station], *times)
 
 
 def late_runs(view: Project, forecast: Forecast) -> list[LateRun]:

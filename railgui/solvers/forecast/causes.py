@@ -10,8 +10,8 @@ from railgui.model.project import Project
 from railgui.model.values import Ints
 from railgui.rules.run_names import name_of_run
 from railgui.solvers.forecast.event_graph import Reason
-from railgui.solvers.forecast.own_causes import LEAST_LOSS_S, Cause, own_causes
-from railgui.solvers.forecast.request import Forecast, Wait
+from railgui.solvers.forecast.own_causes import LEAST_LOSS_S, OwnCause, own_causes
+from railgui.solvers.forecast.request import ExpectedWait, Forecast
 
 # A chain names this many trains at most, and for each its largest waits.
 _MOST_TRAINS, _MOST_WAITS = 12, 3
@@ -42,7 +42,7 @@ _INFERRED_SINGLE = "That the track is single is only inferred."
 _INFERRED_ROOM = "The station's number of tracks is only inferred."
 
 
-class Step(NamedTuple):
+class CauseSentence(NamedTuple):
     """A sentence about an `event` of the forecast."""
 
     event: int
@@ -58,7 +58,7 @@ class ExpectedConflict(NamedTuple):
 
     decide_by: int
     runs: tuple[int, ...]
-    wait: Wait
+    wait: ExpectedWait
     sure: bool
 
 
@@ -110,7 +110,9 @@ def expected_conflicts(forecast: Forecast) -> list[ExpectedConflict]:
     order = np.lexsort((-waits[:, 1], by, unsure))
     columns = by, np.array(forecast.runs, np.int64)[both], waits, ~unsure
     return [
-        ExpectedConflict(time, tuple(pair[: 1 + (row[2] < Reason.CLOSURE)]), Wait(*row), sure)
+        ExpectedConflict(
+            time, tuple(pair[: 1 + (row[2] < Reason.CLOSURE)]), ExpectedWait(*row), sure
+        )
         for time, pair, row, sure in zip(*(each[order].tolist() for each in columns), strict=True)
     ]
 
@@ -146,11 +148,11 @@ def _summed(forecast: Forecast, waits: Ints) -> tuple[Ints, Ints]:
     return summed, waits[first]
 
 
-def chain_of(view: Project, forecast: Forecast, event: int) -> list[Step]:
+def chain_of(view: Project, forecast: Forecast, event: int) -> list[CauseSentence]:
     """Say why an event is late: what its train loses, the largest loss first, then the same for
     the train that costs it most, and so on back to a report, a decision or a closure.
     """
-    steps: list[Step] = []
+    steps: list[CauseSentence] = []
     seen: set[int] = set()
     while (run := forecast.place_of(event)[0]) not in seen and len(seen) < _MOST_TRAINS:
         seen.add(run)
@@ -159,10 +161,10 @@ def chain_of(view: Project, forecast: Forecast, event: int) -> list[Step]:
         summed, firsts = _summed(forecast, rows)
         summed, rows = summed[firsts[:, 0] <= event], rows[rows[:, 0] <= event]
         largest = summed[(-summed[:, 1]).argsort(kind="stable")[:_MOST_WAITS]].tolist()
-        waits = [wait for wait in map(Wait._make, largest) if wait.seconds >= LEAST_LOSS_S]
+        waits = [wait for wait in map(ExpectedWait._make, largest) if wait.seconds >= LEAST_LOSS_S]
         causes = own_causes(view, forecast, event) or _usual_loss(forecast, event, rows)
         own = [(cause.cost, _step(view, forecast, cause)) for cause in causes]
-        own += ((w.seconds, Step(w.event, _wait_words(view, forecast, w))) for w in waits)
+        own += ((w.seconds, CauseSentence(w.event, _wait_words(view, forecast, w))) for w in waits)
         own.sort(key=lambda each: -each[0])
         steps += (step for cost, step in own if cost >= _LEAST_SHARE * own[0][0])
         others = [(c.seconds, c.other) for c in causes if c.other is not None]
@@ -177,14 +179,14 @@ def chain_of(view: Project, forecast: Forecast, event: int) -> list[Step]:
     return steps
 
 
-def _usual_loss(forecast: Forecast, event: int, waits: Ints) -> list[Cause]:
+def _usual_loss(forecast: Forecast, event: int, waits: Ints) -> list[OwnCause]:
     """Return what the history adds to a run's delay, if that is a good part of it."""
     usual = forecast.usual.item(event)
     counts = usual >= max(LEAST_LOSS_S, waits[:, 1].sum() // 2)
-    return [Cause(event, "{train} usually loses {time} by {station}.", usual)] if counts else []
+    return [OwnCause(event, "{train} usually loses {time} by {station}.", usual)] if counts else []
 
 
-def _step(view: Project, forecast: Forecast, cause: Cause) -> Step:
+def _step(view: Project, forecast: Forecast, cause: OwnCause) -> CauseSentence:
     run, own = forecast.place_of(cause.event)
     text = tr(
         cause.text,
@@ -196,7 +198,7 @@ def _step(view: Project, forecast: Forecast, cause: Cause) -> Step:
     )
     if cause.on_single_track and _is_inferred_single(view, forecast, cause.event):
         text += " " + tr(_INFERRED_SINGLE)
-    return Step(cause.event, text)
+    return CauseSentence(cause.event, text)
 
 
 def _is_inferred_single(view: Project, forecast: Forecast, event: int) -> bool:
@@ -205,7 +207,7 @@ def _is_inferred_single(view: Project, forecast: Forecast, event: int) -> bool:
     return section.tracks == 1 and "tracks" in section.assumed
 
 
-def _wait_words(view: Project, forecast: Forecast, wait: Wait) -> str:
+def _wait_words(view: Project, forecast: Forecast, wait: ExpectedWait) -> str:
     """Word all the waits of a run for another, given the longest with the seconds of all."""
     run, own = forecast.place_of(wait.event)
     rows = forecast.waits_of(forecast.events_of(run))

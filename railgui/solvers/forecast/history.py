@@ -8,7 +8,7 @@ import numpy as np
 
 from railgui.model.clock import DAY, MINUTE
 from railgui.model.columns import Columns
-from railgui.model.days.feed_record import FactKind
+from railgui.model.days.live.feed_record import FactKind
 from railgui.model.days.record import NOT_RECORDED, OperatingDay, ReportKind
 from railgui.model.infrastructure.network import Network
 from railgui.model.project import Project

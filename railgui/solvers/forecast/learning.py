@@ -43,7 +43,7 @@ class Cases(Columns):
     ahead: Ints
 
 
-class Change(NamedTuple):
+class DelayChange(NamedTuple):
     """The `median` change of delay, and how far the band reaches `below` and `above` it.
 
     `weight` goes from 0 to 1 with the number of similar cases.
@@ -73,7 +73,7 @@ class Learned:
     days: int
     runs: int
 
-    def change(self, cases: Cases) -> Change:
+    def change(self, cases: Cases) -> DelayChange:
         total, similar = np.zeros((3, len(cases))), []
         for level, keys in zip(self.levels, _groups(cases), strict=True):
             at = level.keys.searchsorted(keys).clip(0, len(level.keys) - 1)
@@ -83,7 +83,7 @@ class Learned:
         below, above = usual_spread(cases.ahead, cases.late)
         factors = (1 + total[1:] * [[-1], [1]] / _PER_MILLE).clip(0)
         weight = similar[0] / (similar[0] + _PRIOR_COUNTS[0][0])
-        return Change(total[0], below * factors[0], above * factors[1], weight)
+        return DelayChange(total[0], below * factors[0], above * factors[1], weight)
 
 
 def usual_spread(ahead: Ints, late: Ints) -> tuple[Floats, Floats]:

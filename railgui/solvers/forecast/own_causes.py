@@ -19,7 +19,7 @@ _REACTION_S = 90
 _MOST_LOSSES = 3
 
 
-class Cause(NamedTuple):
+class OwnCause(NamedTuple):
     """A sentence to be filled in for an `event` of the forecast, and for so many `seconds`.
 
     `other` is the event of another train that it names, if any. Of those seconds, `explained` have
@@ -38,7 +38,7 @@ class Cause(NamedTuple):
         return self.seconds - self.explained
 
 
-def own_causes(view: Project, forecast: Forecast, event: int) -> list[Cause]:
+def own_causes(view: Project, forecast: Forecast, event: int) -> list[OwnCause]:
     """Return what is known to delay a run by the time of this event."""
     run, own = forecast.place_of(event)
     train, events = view.trains[run], slice(event - own, event + 1)
@@ -55,7 +55,7 @@ def own_causes(view: Project, forecast: Forecast, event: int) -> list[Cause]:
 
 def _reported(
     view: Project, forecast: Forecast, train: Train, late: Numbers, last: int
-) -> Iterator[Cause]:
+) -> Iterator[OwnCause]:
     """Yield where the run lost most time, and its `last` report if that leaves some unexplained."""
     if last < 0 or late[last] < LEAST_LOSS_S:
         return
@@ -75,16 +75,16 @@ def _reported(
                 if stood
                 else "{train} lost {time} before {station}."
             )
-            cause = Cause(start + at, text, lost)
+            cause = OwnCause(start + at, text, lost)
         if cause:
             explained += lost
             yield cause
     if late[last] - explained >= LEAST_LOSS_S:
         text = "{train} was reported {time} late at {station}, at {when}."
-        yield Cause(start + last, text, int(late[last]), explained=explained)
+        yield OwnCause(start + last, text, int(late[last]), explained=explained)
 
 
-def _probable_wait(view: Project, forecast: Forecast, event: int, lost: int) -> Cause | None:
+def _probable_wait(view: Project, forecast: Forecast, event: int, lost: int) -> OwnCause | None:
     """Return the closure or the late train that kept the way shut until just before an event."""
     (run, own), times = forecast.place_of(event), forecast.expected
     train, time, way = (
@@ -109,13 +109,15 @@ def _probable_wait(view: Project, forecast: Forecast, event: int, lost: int) -> 
         if {closure.a, closure.b} == {section.a, section.b} and 0 <= time - period_of(
             closure
         ).enter_from <= _REACTION_S:
-            return Cause(event, "{train} lost {time} at {station}, until the line reopened.", lost)
+            return OwnCause(
+                event, "{train} lost {time} at {station}, until the line reopened.", lost
+            )
     for link in (each for each in view.links if departs and each.second == run):
         at = link.first in forecast.index_of and link.positions(view.trains[link.first], train)
         if at and at[1] == own // 2:
             arrival = forecast.events_of(link.first).start + 2 * at[0]
             if cleared_by([arrival], link.least_s) is not None:
-                return Cause(
+                return OwnCause(
                     event,
                     "{train} lost {time} at {station}, probably waiting for {other}.",
                     lost,
@@ -126,16 +128,16 @@ def _probable_wait(view: Project, forecast: Forecast, event: int, lost: int) -> 
         opposing = 2 * np.flatnonzero(forecast.runs_from == way ^ 1) + 2
         if (other := cleared_by(opposing.tolist(), clearance)) is not None:
             text = "{train} lost {time} at {station}, probably in meeting {other}."
-            return Cause(event, text, lost, other, on_single_track=True)
+            return OwnCause(event, text, lost, other, on_single_track=True)
     ahead = 2 * np.flatnonzero(forecast.runs_from == way) + 2 - departs
     if (other := cleared_by(ahead.tolist(), section.headway_s)) is not None:
-        return Cause(
+        return OwnCause(
             event, "{train} lost {time} by {station}, probably behind {other}.", lost, other
         )
     return None
 
 
-def _overdue(forecast: Forecast, train: Train, late: Numbers, last: int) -> Iterator[Cause]:
+def _overdue(forecast: Forecast, train: Train, late: Numbers, last: int) -> Iterator[OwnCause]:
     event = forecast.overdue.item(forecast.index_of[train.id])
     if event >= 0:
         seconds = forecast.now - forecast.planned.item(event)
@@ -144,10 +146,10 @@ def _overdue(forecast: Forecast, train: Train, late: Numbers, last: int) -> Iter
             text = "{train} has not been reported leaving {station}, so it is at least {time} late."
         reported = max(0, late.item(last)) if last >= 0 else 0
         if seconds - reported >= LEAST_LOSS_S:
-            yield Cause(event, text, seconds, explained=reported)
+            yield OwnCause(event, text, seconds, explained=reported)
 
 
-def _announced(view: Project, forecast: Forecast, train: Train) -> Iterator[Cause]:
+def _announced(view: Project, forecast: Forecast, train: Train) -> Iterator[OwnCause]:
     """Yield the announced or predicted delay that is largest, and the standstills."""
     start, feed = forecast.events_of(train.id).start, view.operating_day.feed
     by_feed = feed.runs.get(train.id) if feed else None
@@ -156,20 +158,20 @@ def _announced(view: Project, forecast: Forecast, train: Train) -> Iterator[Caus
         text = "{train} is announced to leave {station} {time} late."
         if by_feed and any(station == call.station for station, _, _ in by_feed.delays):
             text = "The operator expects {train} to leave {station} {time} late."
-        yield Cause(event, text, call.departure + delay.seconds - forecast.planned.item(event))
+        yield OwnCause(event, text, call.departure + delay.seconds - forecast.planned.item(event))
     for stage, stand in train.standstills.items():
         text = "{train} has failed near {station}, and stands for {time}."
         if stand.behind is not None:
             text = "{train} stands near {station} for {time}, behind a failed train."
-        yield Cause(start + stage, text, stand.until - stand.since)
+        yield OwnCause(start + stage, text, stand.until - stand.since)
 
 
-def _decided(train: Train, planned: Numbers, start: int, last: int) -> Iterator[Cause]:
+def _decided(train: Train, planned: Numbers, start: int, last: int) -> Iterator[OwnCause]:
     """Yield the largest hold by a decision after the `last` report."""
     later = train.calls.table[:, TIMES].ravel()[: len(planned)] - planned
     holds = np.diff(later, prepend=0) * (np.arange(len(later)) > last)
     at = int(holds.argmax())
     if min(holds[at], later[-1]) >= LEAST_LOSS_S:
-        yield Cause(
+        yield OwnCause(
             start + at, "A decision puts {train} back by {time} at {station}.", int(holds[at])
         )

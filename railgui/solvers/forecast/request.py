@@ -33,7 +33,7 @@ class ForecastRequest:
     most_calls: int | None = None
 
 
-class Wait(NamedTuple):
+class ExpectedWait(NamedTuple):
     """The `event` is put off by `seconds`, for a `Reason`.
 
     `other` is the event that it waits for, or the position of the closure, or -1.
@@ -56,7 +56,7 @@ class Forecast(Result):
     from records, and `shown` the time on the day's own line. For each call, `runs_from` has twice
     the position of the next section, plus 1 against its direction, or a negative number at the end.
 
-    `waits` has the fields of a `Wait` in each row, in order of event. `days_learned` and
+    `waits` has the fields of a `ExpectedWait` in each row, in order of event. `days_learned` and
     `runs_learned` count the records that were used, and `notes` say what was left out.
     """
 
@@ -74,7 +74,7 @@ class Forecast(Result):
     usual: Numbers = field(default_factory=_none)
     low: Numbers = field(default_factory=_none)
     high: Numbers = field(default_factory=_none)
-    waits: Numbers = field(default_factory=lambda: _none().reshape(0, len(Wait._fields)))
+    waits: Numbers = field(default_factory=lambda: _none().reshape(0, len(ExpectedWait._fields)))
     days_learned: int = 0
     runs_learned: int = 0
     notes: tuple[str, ...] = ()

@@ -7,7 +7,7 @@ import numpy as np
 
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_time
-from railgui.model.days.known import known_at
+from railgui.model.days.live.known import known_at
 from railgui.model.days.overdue import GRACE_S
 from railgui.model.days.overlay import entries_in_force
 from railgui.model.project import Project

@@ -1,7 +1,7 @@
 """The application and its main window.
 
-`application` starts Qt and creates the `window`, which adds the `menus` and `bars` to the parts that
-`window_layout` arranges:
+`application` starts Qt and creates the `window`, which adds the `menus` and `bars` to the parts
+that `window_layout` arranges:
 
 - centre: `workspace`, with tabs for graphs, `pages` and the `start_page`
 - left: `browser`, with the `category_palette`

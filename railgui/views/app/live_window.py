@@ -8,7 +8,7 @@ from railgui.errors import InputError
 from railgui.formats.gtfs_realtime.recorder import require_feed_ids
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR
-from railgui.model.days.replay import can_replay
+from railgui.model.days.live.replay import can_replay
 from railgui.views.app.window_layout import WindowLayout
 from railgui.views.editors.day.feed_dialogs import LiveFeedDialog
 from railgui.views.widgets import file_dialogs

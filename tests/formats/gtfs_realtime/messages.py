@@ -11,7 +11,7 @@ from google.transit import gtfs_realtime_pb2 as realtime
 from railgui.formats.gtfs_realtime.recorder import Recorder
 from railgui.formats.gtfs_realtime.snapshot import decode
 from railgui.model.clock import format_time
-from railgui.model.days.following import with_feed
+from railgui.model.days.live.following import with_feed
 from railgui.model.days.views import day_view, on_date
 from tests.formats.gtfs import feeds
 

@@ -11,7 +11,7 @@ from railgui.formats.gtfs_realtime.snapshot import FeedError, decode
 from railgui.formats.project_file.reader import decode_project
 from railgui.formats.project_file.writer import encode_project
 from railgui.model.clock import HOUR, format_time
-from railgui.model.days.following import with_feed
+from railgui.model.days.live.following import with_feed
 from railgui.model.days.variants import only_on
 from railgui.model.days.views import day_view, on_date, plan_view
 from railgui.model.edits.remove_station import remove_station

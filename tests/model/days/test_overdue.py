@@ -9,9 +9,9 @@ from railgui.model.clock import format_time
 from railgui.model.clock import parse_time as t
 from railgui.model.days.failures import failure
 from railgui.model.days.filing import Remark
-from railgui.model.days.known import known_at
+from railgui.model.days.live.known import known_at
+from railgui.model.days.live.replay import RecordedDay
 from railgui.model.days.overdue import overdue_words
-from railgui.model.days.replay import RecordedDay
 from railgui.model.days.running import event_times, shift_futures
 from railgui.model.days.views import day_view, with_now
 from railgui.rules.checker import check

@@ -4,8 +4,8 @@ import pytest
 
 from railgui import api
 from railgui.bundled import RECORDED_DAY
-from railgui.model.days.known import known_at
-from railgui.model.days.replay import RecordedDay, can_replay
+from railgui.model.days.live.known import known_at
+from railgui.model.days.live.replay import RecordedDay, can_replay
 from railgui.model.days.views import day_view, with_now
 from tests.formats.gtfs_realtime.messages import Follower, reported, timetable, trip
 from tests.railways import t

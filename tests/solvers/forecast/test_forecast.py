@@ -8,7 +8,7 @@ import pytest
 
 from railgui import api
 from railgui.model.clock import parse_time as t
-from railgui.model.days.feed_record import Fact, FactKind, FeedRecord, FeedRun
+from railgui.model.days.live.feed_record import Fact, FactKind, FeedRecord, FeedRun
 from railgui.model.days.record import OperatingDay
 from railgui.model.days.views import day_view, plan_view
 from railgui.model.timetable.calls import Calls

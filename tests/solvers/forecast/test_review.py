@@ -1,8 +1,8 @@
 """Decisions in a replay, told apart from what happened later in the real day."""
 
 from railgui import api
+from railgui.model.days.live.replay import RecordedDay
 from railgui.model.days.real_day import is_real_day
-from railgui.model.days.replay import RecordedDay
 from railgui.model.days.views import day_view
 from railgui.rules.traffic import Traffic
 from railgui.solvers.forecast.review import review

@@ -6,7 +6,7 @@ import numpy as np
 
 from railgui import api
 from railgui.bundled import RECORDED_DAY
-from railgui.model.days.replay import RecordedDay
+from railgui.model.days.live.replay import RecordedDay
 from railgui.views.graph.strokes import LineDiagram, Strokes
 from railgui.views.widgets.scale import LineAxis
 

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu
 
 from railgui.i18n import tr
-from railgui.model.days.following import set_frozen
+from railgui.model.days.live.following import set_frozen
 from railgui.model.edits import scenarios
 from railgui.model.values import unused_name
 from railgui.views.app.window_layout import WindowLayout

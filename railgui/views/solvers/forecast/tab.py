@@ -12,8 +12,8 @@ from railgui.model.clock import DAY, MINUTE, format_minute
 from railgui.model.project import Project
 from railgui.solvers.forecast.arrivals import latest_stop
 from railgui.solvers.forecast.causes import (
+    CauseSentence,
     ExpectedConflict,
-    Step,
     basis_words,
     chain_of,
     conflict_words,
@@ -56,7 +56,7 @@ class ForecastTab(QWidget):
             Field(tr("Expected conflict"), self._conflict_words),
         ]
         self._conflicts = ListRecords(workbench, fields, self._conflict_rows)
-        self._causes: ListRecords[Step] = ListRecords(workbench, [], self._cause_rows)
+        self._causes: ListRecords[CauseSentence] = ListRecords(workbench, [], self._cause_rows)
         self.conflicts, self.causes = (
             Sheet(records, by_rows=True) for records in (self._conflicts, self._causes)
         )
@@ -126,7 +126,7 @@ class ForecastTab(QWidget):
         outlook = self._source.outlook
         return conflict_words(self._source.view, outlook.forecast, conflict) if outlook else ""
 
-    def _cause_rows(self, _: Project) -> list[Step]:
+    def _cause_rows(self, _: Project) -> list[CauseSentence]:
         """Return the chain of the selected train, or else a row for each late train."""
         outlook, view, train = (
             self._source.outlook,
@@ -142,11 +142,11 @@ class ForecastTab(QWidget):
             self.causes.empty = tr("Nothing delays it.")
         elif outlook:
             title = tr("Late trains: click one to see why") if outlook.late else title
-            rows = [Step(run.event, "") for run in outlook.late]
+            rows = [CauseSentence(run.event, "") for run in outlook.late]
         self._causes.fields = [Field(title, self._cause_words)]
         return rows
 
-    def _cause_words(self, _: Project, step: Step) -> str:
+    def _cause_words(self, _: Project, step: CauseSentence) -> str:
         outlook = self._source.outlook
         if step.text or outlook is None:
             return step.text

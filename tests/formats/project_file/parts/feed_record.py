@@ -1,6 +1,6 @@
 """What a live feed has said about a day, with every field varied."""
 
-from railgui.model.days.feed_record import (
+from railgui.model.days.live.feed_record import (
     FIRST_ADDED_ID,
     AddedTrain,
     Fact,

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from railgui.i18n import tr
 from railgui.model.clock import LATEST, MINUTE
-from railgui.model.days.feed_record import Fact, FactKind, FeedRecord, FeedRun
-from railgui.model.days.known import days_known_at, known_since
+from railgui.model.days.live.feed_record import Fact, FactKind, FeedRecord, FeedRun
+from railgui.model.days.live.known import days_known_at, known_since
 from railgui.model.days.overlay import laid_over
 from railgui.model.days.record import NOT_RECORDED, OperatingDay
 from railgui.model.days.views import day_view, plan_view

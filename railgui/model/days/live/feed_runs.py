@@ -10,7 +10,7 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.model.clock import DAY
-from railgui.model.days.feed_record import AddedTrain, FactKey, FactKind, FeedRun
+from railgui.model.days.live.feed_record import AddedTrain, FactKey, FactKind, FeedRun
 from railgui.model.days.plan_span import plan_span
 from railgui.model.infrastructure.router import Router
 from railgui.model.project import Project, Scenario

@@ -7,8 +7,8 @@ from dataclasses import replace
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import LATEST
-from railgui.model.days.feed_record import FeedRecord
 from railgui.model.days.filing import filed
+from railgui.model.days.live.feed_record import FeedRecord
 from railgui.model.days.overlay import laid_over
 from railgui.model.days.record import OperatingDay
 from railgui.model.project import Project, Scenario
