@@ -18,6 +18,7 @@ def open_window(qtbot, qapp, pool, tmp_path, monkeypatch):
     qapp.setOrganizationName("railgui-tests")
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
+    Preferences().set_folds_details(False)  # many tests click in that dock
     users = []
 
     def open_window(project):

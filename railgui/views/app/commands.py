@@ -68,6 +68,8 @@ def part_commands(window: WindowLayout) -> Iterator[list[WindowCommand]]:
 
     def shown(dock: int) -> QWidget:
         window.docks[dock].show()
+        if window.docks[dock].widget() is window.details:
+            window.details.set_folded(False)
         return window.docks[dock]
 
     def panel(key: str) -> QWidget:

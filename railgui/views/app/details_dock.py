@@ -1,11 +1,12 @@
 """The Details dock, at the bottom of the window."""
 
-from PySide6.QtWidgets import QProxyStyle, QStyle, QStyleOption, QTabWidget, QWidget
+from PySide6.QtWidgets import QProxyStyle, QStyle, QStyleOption, QWidget
 
 from railgui.controller.document import Change
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.inference.railway import can_infer
+from railgui.views.app.folding_tabs import FoldingTabs
 from railgui.views.editors.comparison import ComparisonView
 from railgui.views.editors.conflicts import ConflictList
 from railgui.views.editors.day.log import LogView
@@ -39,11 +40,11 @@ class _NarrowTabs(QProxyStyle):
         return super().pixelMetric(metric, option, widget)
 
 
-class DetailsDock(QTabWidget):
+class DetailsDock(FoldingTabs):
     """The tabs under the graph: conflicts, the selected train, closures, links and others."""
 
     def __init__(self, workbench: Workbench) -> None:
-        super().__init__(documentMode=True)
+        super().__init__()
         self._tab_style = _NarrowTabs(self.style().name())
         self._tab_style.setParent(self)
         self.tabBar().setStyle(self._tab_style)
@@ -69,6 +70,13 @@ class DetailsDock(QTabWidget):
         workbench.forecast.changed.connect(self._retitle)
         workbench.listing.changed.connect(self._retitle)
         self._on_change(Change(workbench.project, workbench.project))
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the tab in front is the conflict list, and the day shown has none."""
+        checked = self._workbench.document.check
+        is_clear = not (checked.alarm_count or checked.unrouted_count)
+        return is_clear and self.currentWidget() is self.conflict_list
 
     def _titles(self) -> dict[QWidget, str]:
         project, train = self._workbench.project, self._workbench.selection.current
@@ -120,7 +128,8 @@ class DetailsDock(QTabWidget):
 
     def _show_tabs(self) -> None:
         """Show the mode's tabs. One of the other mode shows only while it is in front."""
-        for tab in self._titles():
+        # Qt brings any tab that it shows to the front while the current one is hidden.
+        for tab in sorted(self._titles(), key=lambda each: each is not self.currentWidget()):
             shown = self._belongs(tab) or tab is self.currentWidget()
             if self.isTabVisible(index := self.indexOf(tab)) != shown:
                 self.setTabVisible(index, shown)

@@ -98,7 +98,7 @@ class LiveWindow(QObject):
 
     def _compare_with(self, name: str) -> None:
         self._workbench.compared_scenario.choose(name)
-        self._window.details.setCurrentWidget(self._window.details.comparison)
+        self._window.show_detail(self._window.details.comparison)
         text = 'You are now in the scenario "{name}". Grey lines show what really happened'
         self._workbench.announced.emit(tr(text, name=self._workbench.project.scenario.name))
 

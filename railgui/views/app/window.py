@@ -65,6 +65,7 @@ class Window(WindowLayout):
             workbench.live.failed,
             self.details.log.choice_changed,
             self.details.currentChanged,
+            self.details.fold_changed,
             workbench.document.days_chosen,
             workbench.listing.changed,
             self.solvers.changed,
@@ -75,6 +76,8 @@ class Window(WindowLayout):
         self._refresh_timer = QTimer(self, singleShot=True, interval=0)
         self._refresh_timer.timeout.connect(self.action_registry.refresh)
         self.workspace.changed.connect(self._refresh_soon)
+        for dock in self.docks:
+            dock.toggleViewAction().toggled.connect(self._refresh_soon)
         if isinstance(application := QApplication.instance(), QApplication):
             application.focusChanged.connect(self._refresh_soon)
         workbench.document.changed.connect(self._on_change)
@@ -93,6 +96,7 @@ class Window(WindowLayout):
         event.accept()
         self.save_view()
         self.preferences.save_layout("geometry", self.saveGeometry())
+        self.room.undo_passing_changes()
         self.preferences.save_layout("docks", self.saveState())
         self.workbench.clock.follow(False)  # stops the now line from following the time
         self.workbench.live.stop()

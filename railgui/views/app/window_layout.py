@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
 
+from railgui.controller.document import Change
 from railgui.controller.tools import Tool
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
@@ -16,6 +17,7 @@ from railgui.views.app.bars.train_finder import TrainFinder
 from railgui.views.app.browser import RailwayBrowser
 from railgui.views.app.details_dock import DetailsDock
 from railgui.views.app.disruption_watch import DisruptionWatch
+from railgui.views.app.dock_room import DockRoom
 from railgui.views.app.files import FileCommands
 from railgui.views.app.menus.actions import ActionRegistry
 from railgui.views.app.solver_dock import SolverDock
@@ -24,7 +26,6 @@ from railgui.views.app.workspace import Workspace
 from railgui.views.widgets.preferences import Preferences
 
 Area = Qt.DockWidgetArea
-_WIDE_SCREEN = 1500
 
 
 class WindowLayout(QMainWindow):
@@ -51,7 +52,9 @@ class WindowLayout(QMainWindow):
         self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
         self.setCentralWidget(self.workspace)
         self.setStatusBar(self.status)
+        self.room = DockRoom(self, self.docks, self.solvers, self.details)
         self.reset_layout()
+        workbench.document.changed.connect(self._fold_on_opening)
         self.workspace.pointed.connect(self.status.pointer.setText)
         self.finder.found.connect(self._focus_graph)
         self.day_bar.report_box.left.connect(self._focus_graph)
@@ -61,7 +64,7 @@ class WindowLayout(QMainWindow):
         workbench.measure_rules.changed.connect(lambda: self.solve("resolve"))
         workbench.tools.changed.connect(self._prepare_for_closure)
         self._disruptions = DisruptionWatch(workbench.document)
-        self._disruptions.began.connect(lambda: self.solve("resolve"))
+        self._disruptions.began.connect(self._resolve_disruption)
         preferences.look_changed.connect(self.status.refresh)
         preferences.look_changed.connect(self.day_bar.refresh)
         self.files.closing.connect(self.save_view)
@@ -85,14 +88,16 @@ class WindowLayout(QMainWindow):
 
     def reset_layout(self) -> None:
         """Show all docks in their default places and sizes."""
-        areas = (Area.LeftDockWidgetArea, Area.RightDockWidgetArea, Area.BottomDockWidgetArea)
-        for dock, area in zip(self.docks, areas, strict=True):
-            dock.setFloating(False)
-            self.addDockWidget(area, dock)
-            dock.show()
-        left = 260 if self.screen().availableGeometry().width() >= _WIDE_SCREEN else 232
-        self.resizeDocks(self.docks[:2], [left, 270], Qt.Orientation.Horizontal)
-        self.resizeDocks(self.docks[2:], [175], Qt.Orientation.Vertical)
+        self.room.reset()
+        self._fold_if_empty()
+
+    def toggle_graph_only(self) -> None:
+        self.room.set_graph_only(not self.room.graph_only)
+        self._focus_graph()
+
+    def toggle_details_fold(self) -> None:
+        self.details.set_folded(not (self.details.folded or self.docks[2].isHidden()))
+        self.docks[2].show()
 
     def restrict_to_graphs(self, action: QAction) -> None:
         """Make a shortcut work only in a graph, since elsewhere its key is for typing."""
@@ -108,13 +113,13 @@ class WindowLayout(QMainWindow):
     def solve(self, key: str) -> None:
         """Show the panel of this key, and start its solver."""
         self.show_panel(key)
-        if (width := self.solvers.current.wanted_width()) > self.docks[1].width():
-            self.resizeDocks([self.docks[1]], [width], Qt.Orientation.Horizontal)
+        self.room.widen_for_panel()
         self.solvers.current.run()
 
     def show_detail(self, widget: QWidget) -> None:
         """Show the Details dock, with this tab in front."""
         self.details.setCurrentWidget(widget)
+        self.details.set_folded(False)
         self.docks[2].show()
         self.docks[2].raise_()
 
@@ -137,6 +142,20 @@ class WindowLayout(QMainWindow):
         ]
         if inside:
             max(inside, key=lambda widget: widget.width() * widget.height()).setFocus()
+
+    def _fold_on_opening(self, change: Change) -> None:
+        if change.opened:
+            self._fold_if_empty()
+
+    def _fold_if_empty(self) -> None:
+        """Fold or unfold Details. No edit does so, since the graph would move under the pointer."""
+        self.details.set_folded(self.preferences.folds_details and self.details.is_empty)
+
+    def _resolve_disruption(self) -> None:
+        if self.room.graph_only:
+            self.workbench.announced.emit(tr("Press F6 for plans to deal with it"))
+        else:
+            self.solve("resolve")
 
     def _prepare_for_closure(self) -> None:
         if self.workbench.tools.tool is Tool.CLOSE_TRACK:

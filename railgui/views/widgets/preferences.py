@@ -25,6 +25,7 @@ class Preferences(QObject):
         system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
         self.theme: Theme = DARK if self._store.value("dark", system_dark, bool) else LIGHT
         self.even_spacing = bool(self._store.value("even_spacing", False, bool))
+        self.folds_details = bool(self._store.value("folds_details", True, bool))
         snap = self._store.value("snap_s", 60, int)
         self.snap_s = snap if isinstance(snap, int) and snap > 0 else 60
         apply_theme(self.theme)
@@ -39,6 +40,10 @@ class Preferences(QObject):
         self.even_spacing = even
         self._store.setValue("even_spacing", even)
         self.look_changed.emit()
+
+    def set_folds_details(self, folds: bool) -> None:
+        self.folds_details = folds
+        self._store.setValue("folds_details", folds)
 
     def set_snap(self, seconds: int) -> None:
         self.snap_s = seconds

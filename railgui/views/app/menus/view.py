@@ -12,6 +12,7 @@ from railgui.views.app.window_layout import WindowLayout
 from railgui.views.app.workspace import Zoomable
 
 _SNAPS_S = (1, 6, 15, 30, 60, 300)
+_DOCK_KEYS = ("Alt+7", "Alt+8", "Alt+9")
 
 
 def build(window: WindowLayout, menu: QMenu) -> None:
@@ -72,8 +73,21 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         if kind.under_graph:
             add(tr(kind.title), partial(workspace.show_page, name), kind.shortcut, kind.icon)
     menu.addSeparator()
-    for dock in window.docks:
+    add(
+        tr("&Graph only"),
+        window.toggle_graph_only,
+        "Ctrl+Shift+G",
+        on=lambda: window.room.graph_only,
+    )
+    for dock, keys in zip(window.docks, _DOCK_KEYS, strict=True):
+        dock.toggleViewAction().setShortcut(keys)
         menu.addAction(dock.toggleViewAction())
+    add(tr("&Fold Details"), window.toggle_details_fold, "Ctrl+J", on=lambda: window.details.folded)
+    add(
+        tr("Open with Details folded if it is empty"),
+        lambda: preferences.set_folds_details(not preferences.folds_details),
+        on=lambda: preferences.folds_details,
+    )
     add(tr("Next part of the window"), window.focus_next_part, "Ctrl+Tab")
     add(tr("&Reset the layout"), window.reset_layout)
     add(
