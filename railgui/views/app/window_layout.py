@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
 
 from railgui.controller.document import Change
+from railgui.controller.selection import FocusArea
 from railgui.controller.tools import Tool
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
@@ -58,8 +59,9 @@ class WindowLayout(QMainWindow):
         self.workspace.pointed.connect(self.status.pointer.setText)
         self.finder.found.connect(self._focus_graph)
         self.day_bar.report_box.left.connect(self._focus_graph)
+        self.day_bar.now.left.connect(self._focus_graph)
         self.details.log.correction_asked.connect(self.day_bar.report_box.correct)
-        self.details.forecast.resolve_asked.connect(lambda: self.solve("resolve"))
+        self.details.forecast.resolve_asked.connect(self.resolve)
         workbench.panel_asked.connect(self.show_panel)
         workbench.measure_rules.changed.connect(lambda: self.solve("resolve"))
         workbench.tools.changed.connect(self._prepare_for_closure)
@@ -115,6 +117,19 @@ class WindowLayout(QMainWindow):
         self.show_panel(key)
         self.room.widen_for_panel()
         self.solvers.current.run()
+
+    def resolve(self) -> None:
+        """Start Resolve, and show the first conflict to come unless one is in the hours shown."""
+        self.solve("resolve")
+        checked, graph = self.workbench.document.check, self.workspace.graph
+        times = checked.findings.at
+        rows = (checked.findings.new & ~checked.happened).nonzero()[0]
+        if not (graph and len(rows)):
+            return
+        if not ((times[rows] >= graph.frame.start) & (times[rows] <= graph.frame.end)).any():
+            first = checked[int(rows[times[rows].argmin()])]
+            area = FocusArea(first.stations, first.at, first.at, keeps_page=True)
+            self.workbench.selection.revealed.emit(area)
 
     def show_detail(self, widget: QWidget) -> None:
         """Show the Details dock, with this tab in front."""

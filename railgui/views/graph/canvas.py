@@ -203,12 +203,19 @@ class GraphCanvas(ZoomablePlot):
         if area.start < frame.start or area.end > frame.end or width < frame.end - frame.start:
             middle = (area.start + area.end) / 2
             self.show_times(middle - width / 2, middle + width / 2)
-        if spans and (min(spans)[0] < frame.top or max(spans)[0] > frame.bottom):
-            self.show_whole_line()
+        if spans and area.stations != self.axis.line.stations:  # any stretch shows a time
+            self._reveal_levels(min(spans)[0], max(spans)[0])
         if spans and not length:
             self._highlight_at = area.start, spans[0][0] + (spans[-1][0] - spans[0][0]) * area.share
             self._highlight_timer.start()
         self.redraw()
+
+    def _reveal_levels(self, top: float, bottom: float) -> None:
+        """Pan to these levels, and zoom out only if they do not fit."""
+        frame = self.frame
+        if top < frame.top or bottom > frame.bottom:
+            half = max(frame.bottom - frame.top, 1.1 * (bottom - top)) / 2
+            self.show_levels((top + bottom) / 2 - half, (top + bottom) / 2 + half)
 
     def reveal_values(self) -> None:
         """Show the places of the selected values, large enough to be seen, and some line around."""

@@ -1,6 +1,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from railgui.model.clock import parse_time
 from tests.railways import railway, with_trains
 
 
@@ -37,3 +38,17 @@ def test_the_docks_make_room_for_the_graph_and_come_back_as_they_were(open_windo
     assert pane.width() == window.width()
     user.menu("Graph only")
     assert [dock.isVisible() for dock in window.docks] == [False, True, True]
+
+
+def test_now_gives_the_focus_back_and_reports_and_resolve_show_their_time(open_window):
+    user = open_window(with_trains(railway(), "A 8:00, B 8:10", "A 8:20, B 8:30"))
+    user.menu("Set now")
+    user.type("soon")
+    assert user.window.day_bar.now.entry.hasFocus()
+    user.type("7:50")
+    assert user.graph.hasFocus()
+
+    for act in (lambda: user.report("1 +20"), lambda: user.menu("Resolve conflicts")):
+        user.look_at("17:00", "21:00")
+        act()
+        assert user.graph.frame.start < parse_time("8:20") < user.graph.frame.end

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QSizePolicy, QWidget
 
 from railgui.controller.document import Change
@@ -29,6 +30,8 @@ def _time_meant(text: str, now: int | None) -> int:
 class NowField(QWidget):
     """Shows and sets `now`. A blank time removes the now line, and +5 moves it on."""
 
+    left = Signal()  # by Enter, unless the time is refused
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench, clock = workbench, workbench.clock
@@ -40,6 +43,7 @@ class NowField(QWidget):
         self.setLayout(row(label(tr("Now")), self.entry, self.follows))
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self.entry.editingFinished.connect(self._enter)
+        self.entry.returnPressed.connect(lambda: self._enter() and self.left.emit())
         self.follows.clicked.connect(lambda: clock.follow(self.follows.isChecked()))
         clock.toggled.connect(self._on_toggle)
         workbench.document.changed.connect(self._on_change)
@@ -52,14 +56,17 @@ class NowField(QWidget):
         self.entry.setFocus()
         self.entry.selectAll()
 
-    def _enter(self) -> None:
+    def _enter(self) -> bool:
+        """Take the typed time, and return False if it is refused."""
         if not self.entry.isModified():
-            return
+            return True
+        is_valid = True
         workbench, text = self._workbench, self.entry.text().strip()
         try:
             time = _time_meant(text, workbench.project.now) if text else None
         except InputError as error:
             show_error(self.entry, str(error))
+            is_valid = False
         else:
             show_error(self.entry, "")
             workbench.clock.follow(False)
@@ -68,6 +75,7 @@ class NowField(QWidget):
         self._show()
         if self.entry.hasFocus():
             self.entry.selectAll()
+        return is_valid
 
     def _on_toggle(self, following: bool) -> None:
         self.follows.setChecked(following)

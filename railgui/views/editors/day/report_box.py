@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QCompleter, QLineEdit, QSizePolicy, QWidget
 
 from railgui.controller.document import Change
+from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
@@ -140,7 +141,11 @@ class ReportBox(QLineEdit):
             return
         self._reset()
         workbench.selection.select([meaning.run.id])
-        self.meaning.set(tr("Logged: {report}", report=meaning.words(view)), CellStyle.FAINT)
+        logged = tr("Logged: {report}", report=meaning.words(view))
+        self.meaning.set(logged, CellStyle.FAINT)
+        workbench.announced.emit(logged)  # the status bar has more room
+        if area := _place_of_report(view, workbench.project, meaning.run.id):
+            workbench.selection.revealed.emit(area)
 
     def _reset(self) -> None:
         self._corrected = None
@@ -200,6 +205,18 @@ class ReportBox(QLineEdit):
         self._offer([])
         self.setText(text)
         self._explain()
+
+
+def _place_of_report(before: Project, after: Project, run: int) -> FocusArea | None:
+    """Return the track that a report has blocked, or else the first call that it has moved."""
+    for closure in after.closures:
+        if closure not in before.closures:
+            return FocusArea((closure.a, closure.b), closure.start, closure.end, keeps_page=True)
+    if run in before.trains and run in after.trains:
+        for old, new in zip(before.trains[run].expected, after.trains[run].expected, strict=False):
+            if (old.arrival, old.departure) != (new.arrival, new.departure):
+                return FocusArea((new.station,), new.departure, new.departure, keeps_page=True)
+    return None
 
 
 def _examples(view: Project) -> str:
