@@ -5,7 +5,7 @@ from textwrap import shorten
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QSizePolicy, QWidget
 
 from railgui.controller.document import Change
@@ -155,7 +155,8 @@ _COLUMNS = (
     _Column("Short by", _missing, SortKey.MISSING, "0 min 00 s"),
     _Column("What is wrong", _sentence, SortKey.PLACE, ""),
 )
-_DAYS_COLUMN, _TRAINS_COLUMN = 1, 4
+_DAYS_COLUMN, _KIND_COLUMN, _TRAINS_COLUMN, _MISSING_COLUMN = 1, 3, 4, 5
+_LEAST_SENTENCE_PX = 300
 
 
 class _ConflictRecords(Records[int, _Row]):
@@ -197,6 +198,7 @@ class ConflictSheet(Sheet):
 
     def __init__(self, workbench: Workbench) -> None:
         self.records = _ConflictRecords(workbench)
+        self._hidden_widths: dict[int, int] = {}  # of the columns that made way for the sentence
         super().__init__(self.records, tr("No conflicts."), by_rows=True)
         self._chosen: set[tuple[int, ...]] = set()
         self.clicked.connect(self._reveal)
@@ -225,6 +227,10 @@ class ConflictSheet(Sheet):
             self._chosen &= set(identities)
             self.select_rows(row for row, each in enumerate(identities) if each in self._chosen)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._make_room_for_sentence()
+
     def forget_selection(self) -> None:
         self._chosen = set()
         self.select_rows([])
@@ -246,7 +252,22 @@ class ConflictSheet(Sheet):
         rows = self.records.rows
         if runs := rows.runs_of_other_days():
             width = self._width_of(f"{name_of_run(rows.project, runs[0])}, 00000")
-            self.setColumnWidth(_TRAINS_COLUMN, max(width, self.columnWidth(_TRAINS_COLUMN)))
+            if _TRAINS_COLUMN not in self._hidden_widths:
+                self.setColumnWidth(_TRAINS_COLUMN, max(width, self.columnWidth(_TRAINS_COLUMN)))
+        self._make_room_for_sentence()
+
+    def _make_room_for_sentence(self) -> None:
+        """In a narrow list, hide columns whose facts the sentence gives too."""
+        hidden = self._hidden_widths
+        others = sum(map(self.columnWidth, range(len(_COLUMNS) - 1))) + sum(hidden.values())
+        # Not the viewport's width, which changes with the scroll bar that the rows' heights bring.
+        room = self.width() - self.verticalScrollBar().sizeHint().width() - others
+        for index in (_KIND_COLUMN, _MISSING_COLUMN, _TRAINS_COLUMN):
+            width = hidden.pop(index, 0) or self.columnWidth(index)
+            self.setColumnHidden(index, room < _LEAST_SENTENCE_PX)
+            if room < _LEAST_SENTENCE_PX:
+                hidden[index] = width
+                room += width
 
     def _selected(self) -> list[int]:
         return [row for row in self.selected_rows() if row < len(self.records.rows)]
