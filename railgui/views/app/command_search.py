@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
 from railgui.i18n import tr
 from railgui.views.app.commands import WindowCommand, menu_commands, part_commands
 from railgui.views.app.window_layout import WindowLayout
-from railgui.views.widgets.basic import column
+from railgui.views.widgets.basic import column, label
 from railgui.views.widgets.theme import current_theme
 
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
@@ -40,7 +40,10 @@ class CommandSearch(QFrame):
         self.list.header().setStretchLastSection(False)
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.setLayout(column(self.field, self.list, margin=8))
+        self.nothing = label(
+            tr("No command has all these words. Try fewer, or others."), faint=True
+        )
+        self.setLayout(column(self.field, self.nothing, self.list, margin=8))
         self.field.textChanged.connect(lambda: self._show_matches(None))
         self.field.returnPressed.connect(self._run)
         self.field.installEventFilter(self)
@@ -71,7 +74,7 @@ class CommandSearch(QFrame):
             self.loading.stop()
         else:
             self._commands += commands
-            self._show_matches(self._chosen if self.list.currentIndex().row() > 0 else None)
+        self._show_matches(self._chosen if self.list.currentIndex().row() > 0 else None)
 
     def _show_matches(self, chosen: WindowCommand | None) -> None:
         words, faint = self.field.text().casefold().split(), QColor(current_theme().faint)
@@ -81,10 +84,13 @@ class CommandSearch(QFrame):
             in_name = all(word in name for word in words)
             return name.split() != words, not in_name, not command.enabled
 
-        matches = (
-            c for c in self._commands if all(w in " ".join(c.path).casefold() for w in words)
-        )
-        self.found = sorted(matches, key=rank)
+        def matches(command: WindowCommand) -> bool:
+            text = " ".join((*command.path, command.other_words)).casefold()
+            return all(word in text or word in articles for word in words)
+
+        articles = tr("a an the").split() if len(words) > 1 else []
+        self.found = sorted(filter(matches, self._commands), key=rank)
+        self.nothing.setVisible(not (self.found or self.loading.isActive()))
         self.list.clear()
         for command in self.found:
             *place, name = command.path

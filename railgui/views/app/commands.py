@@ -25,15 +25,25 @@ from railgui.views.app.window_layout import WindowLayout
 from railgui.views.widgets.basic import CollapsibleSection
 
 Path = tuple[str, ...]
+# What the commands can write whose names begin so.
+_FILE_KINDS = {
+    "Print": "PDF",
+    "Export the graph": "PDF SVG PNG picture",
+    "Export the orders": "PDF CSV workbook",
+}
 
 
 class WindowCommand(NamedTuple):
-    """`path` is the menu, page or tab in which the command stands, and ends with its own name."""
+    """`path` is the menu, page or tab in which the command stands, and ends with its own name.
+
+    It is also found by its `other_words`.
+    """
 
     path: Path
     run: Callable[[], object]
     keys: str = ""
     enabled: bool = True
+    other_words: str = ""
 
 
 def menu_commands(window: WindowLayout) -> Iterator[WindowCommand]:
@@ -52,8 +62,10 @@ def _entries(menu: QMenu, path: Path) -> Iterator[WindowCommand]:
             yield from _entries(submenus[action], path) if action.isEnabled() else ()
         elif action.text() and action.isVisible():
             keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+            name = _plain(action.text())
+            kinds = (tr(each) for start, each in _FILE_KINDS.items() if name.startswith(tr(start)))
             yield WindowCommand(
-                (*path, _plain(action.text())), action.trigger, keys, action.isEnabled()
+                (*path, name), action.trigger, keys, action.isEnabled(), " ".join(kinds)
             )
 
 
@@ -62,8 +74,10 @@ def part_commands(window: WindowLayout) -> Iterator[list[WindowCommand]]:
 
     def commands(title: str, sample: QWidget, show: Callable[[], QWidget]) -> list[WindowCommand]:
         return [
-            WindowCommand((title, *path), partial(_use, window, show, path))
-            for path in _controls(sample)
+            WindowCommand(
+                (title, *path), partial(_use, window, show, path), other_words=_menu_words(widget)
+            )
+            for path, widget in _controls(sample).items()
         ]
 
     def shown(dock: int) -> QWidget:
@@ -79,7 +93,9 @@ def part_commands(window: WindowLayout) -> Iterator[list[WindowCommand]]:
     for dock in (0, 2):
         yield commands(window.docks[dock].windowTitle(), window.docks[dock], partial(shown, dock))
     for key, kind in PANELS.items():
-        yield commands(tr(kind.title), window.solvers.panel(key), partial(panel, key))
+        found = commands(tr(kind.title), window.solvers.panel(key), partial(panel, key))
+        # The menu's entry works whichever of the panel's tabs is in front.
+        yield [each for each in found if each.path[-1] != tr("Propose shifts")]
     for key, page in PAGES.items():
         sample = page.make(window.workbench)
         yield commands(tr(page.title), sample, partial(window.workspace.show_page, key))
@@ -96,7 +112,9 @@ def _controls(root: QWidget) -> dict[Path, QWidget]:
             found[tuple(titles)] = widget
         elif isinstance(widget, QPushButton | QToolButton | QCheckBox | QRadioButton):
             is_part = any(isinstance(each, QTabBar | QLineEdit) for each in outer)
-            if not is_part and (name := _plain(widget.text())):
+            if not is_part and (
+                name := _plain(widget.text() or widget.accessibleName() or widget.toolTip())
+            ):
                 found.setdefault((*titles, name), widget)
     return found
 
@@ -114,8 +132,16 @@ def _use(window: WindowLayout, show: Callable[[], QWidget], path: Path) -> None:
         window.workbench.refused.emit(tr("“{name}” is not available now", name=path[-1]))
         return
     widget.setFocus()
-    if isinstance(widget, QAbstractButton):
+    if isinstance(widget, QPushButton | QToolButton) and widget.menu():
+        widget.showMenu()
+    elif isinstance(widget, QAbstractButton):
         widget.click()
+
+
+def _menu_words(widget: QWidget) -> str:
+    """Return the entries of a button's menu, or "" for any other widget."""
+    menu = widget.menu() if isinstance(widget, QPushButton | QToolButton) else None
+    return " ".join(_plain(action.text()) for action in menu.actions()) if menu else ""
 
 
 def _outwards(widget: QWidget, root: QWidget) -> Iterator[QWidget]:

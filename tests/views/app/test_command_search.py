@@ -30,3 +30,19 @@ def test_menu_entries_and_the_buttons_of_closed_pages_are_found_and_run(open_win
     QTest.keyClick(popup.field, Qt.Key.Key_Return)
     user.settle()
     assert user.dialog.windowTitle() == "Join two stations"
+
+
+def test_the_orders_and_pdf_are_found_and_an_empty_list_is_explained(open_window):
+    popup = search(open_window(with_trains(railway(), "A 8:00, B 8:10")), "")
+
+    def names(text):
+        popup.field.setText(text)
+        return [command.path[-1] for command in popup.found]
+
+    assert names("print the orders")[0] == "Print the orders"
+    assert {"Print", "Export the orders"} <= set(names("pdf"))
+    assert names("propose shifts") == ["Propose shifts"]
+    assert not popup.nothing.isVisible()
+    assert names("teapot") == []
+    assert popup.nothing.isVisible()
+    popup.close()

@@ -2,6 +2,7 @@
 
 import datetime
 from functools import partial
+from typing import Literal
 
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -102,6 +103,9 @@ def _add_dispatching(window: WindowLayout, menu: QMenu) -> None:
     add(tr("Withdraw the selected entries"), log.withdraw, when=lambda: log.withdrawable)
     add(tr("Correct the selected report"), log.correct, when=lambda: log.correctable)
     output = partial(window.action_registry.add, menu.addMenu(tr("Copy, print and e&xport")))
+    output(tr("Copy the orders"), partial(_output_orders, window, "copy"))
+    output(tr("Print the &orders…"), partial(_output_orders, window, "print"))
+    output(tr("Export the orders…"), partial(_output_orders, window, "export"))
     output(tr("&Copy the log"), log.copy, when=has_log)
     output(tr("&Print the log…"), log.print, when=has_log)
     output(tr("&Export the log…"), log.export, when=has_log)
@@ -135,3 +139,16 @@ def _add_live(window: WindowLayout, menu: QMenu) -> None:
         "Ctrl+Space",
         when=lambda: replay.day,
     )
+
+
+def _output_orders(window: WindowLayout, how: Literal["copy", "print", "export"]) -> None:
+    """Show Resolve's panel, and pass on the orders that it lists."""
+    from railgui.views.solvers.dispatch.panel import DispatchPanel
+
+    window.show_panel("resolve")
+    if isinstance(panel := window.solvers.current, DispatchPanel):
+        orders = panel.orders
+        if orders.rows:
+            {"copy": orders.copy, "print": orders.print, "export": orders.export}[how]()
+        else:
+            window.workbench.refused.emit(tr("There are no orders yet. Resolve (F6) makes them"))

@@ -13,7 +13,9 @@ def build(window: WindowLayout, menu: QMenu) -> None:
     """Add an action for each solver, and Apply, Stop and Clear for the current one."""
     add, solvers = partial(window.action_registry.add, menu), window.solvers
     for key, kind in PANELS.items():
-        add(tr(kind.title), partial(window.solve, key), kind.shortcut)
+        start = window.resolve if key == "resolve" else partial(window.solve, key)
+        add(tr(kind.title), start, kind.shortcut)
+    add(tr("Propose shifts"), partial(_propose_shifts, window))
     menu.addSeparator()
     add(
         tr("&Apply the answer"),
@@ -33,3 +35,12 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         "Ctrl+Backspace",
         when=lambda: solvers.current.runner.request,
     )
+
+
+def _propose_shifts(window: WindowLayout) -> None:
+    from railgui.views.solvers.simulation.panel import SHIFTS, SimulationPanel
+
+    window.show_panel("simulate")
+    if isinstance(panel := window.solvers.current, SimulationPanel):
+        panel.tabs.setCurrentIndex(SHIFTS)
+        panel.propose()
