@@ -98,7 +98,8 @@ def test_a_diversion_says_which_way_and_which_stops_are_missed():
     day = day_view(railways.with_parts(project, closures=(Closure(B, C, t("7:30"), t("10:00")),)))
     after = day.with_trains([Diversions(day).diverted(day.trains[1], 0, 2, [A, E, C])])
     assert lines(day, after) == [
-        f"08:00  Divert 1 from Ash to Cedar by way of Elm; it misses Birch ({CLOSED})"
+        "08:00  Divert 1 from Ash to Cedar by way of Elm; it misses Birch; check that it may use"
+        f" Ash–Elm and Elm–Cedar, where no Local train is planned ({CLOSED})"
     ]
 
 

@@ -11,6 +11,7 @@ from railgui.model.days.overlay import planned_links
 from railgui.model.infrastructure.reversals import Reversals
 from railgui.model.measures.categories import turnable_categories
 from railgui.model.measures.cutting import Stretch, ends_short, starts_short
+from railgui.model.measures.diversion import Diversions
 from railgui.model.measures.parts import (
     cancelled_stretches,
     changed_runs,
@@ -162,6 +163,14 @@ class _Measures:
             text = tr("{order}, reversing at {places}", order=text, places=listing(turns, 20))
         more = tr("it misses {stops}", stops=listing(missed, 20)) if missed else ""
         text = tr("{order}; {more}", order=text, more=more or tr("it misses no stop"))
+        steps = pairwise(call.station for call in calls[start : end + 1])
+        if unusual := [step for step in steps if not self._diversions.is_usual(part, *step)]:
+            text = tr(
+                "{order}; check that it may use {places}, where no {category} train is planned",
+                order=text,
+                places=listing([self.after.network.section_name(*step) for step in unusual], 3),
+                category=part.category,
+            )
         order = _order(Action.REROUTE, part, plan, stretch, text)
         order = replace(order, time=calls[start].departure, until=calls[start].departure)
         return order.because(self._closure(part, stretch) or tr("that causes less delay"))
@@ -276,6 +285,10 @@ class _Measures:
             text = "{other}, which was to form {train}, forms {second}"
             return tr(text, second=public_number(second), **values)
         return ""
+
+    @cached_property
+    def _diversions(self) -> Diversions:
+        return Diversions(self.after)
 
     @cached_property
     def _planned_set(self) -> dict[int, int]:
