@@ -17,7 +17,7 @@ from railgui.model.project import Project, same_setting
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.values import unused_name
 from railgui.rules.checker import Check
-from railgui.solvers.common.result import Proposal, Status
+from railgui.solvers.common.result import LARGEST_GAP_STATED, Proposal, Status
 from railgui.solvers.dispatch.answer import outcome_of
 from railgui.solvers.dispatch.baseline import DispatchBaseline
 from railgui.solvers.dispatch.engine.kernels import KERNELS
@@ -108,6 +108,12 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         actions = self.rule_button, self.pin_button, self.longer_button, self.others_button
         for each in actions:  # so that they fit in one row of a narrow dock
             each.setMinimumWidth(each.fontMetrics().horizontalAdvance(each.text()) + 8)
+        self.unproved = label(
+            tr("A much better plan may exist. Try Search longer before you give these orders."),
+            wrap=True,
+        )
+        self.unproved.setFont(self.verdict.font())
+        self.result_layout.addWidget(self.unproved)
         self.result_layout.addLayout(row(*actions))
         self.result_layout.addLayout(row(self._pins_title, STRETCH, self.remove_button))
         self.result_layout.addWidget(self.pins)
@@ -284,11 +290,15 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         happened = self._happened(plan)[:_MOST_UNMENDED] if plan else []
         self.happened.setText("\n".join([tr("Already happened:"), *happened]))
         self.happened.setVisible(bool(happened))
-        self.longer_button.setVisible(
+        can_improve = (
             current is not None
             and not runner.running
             and current.status is not Status.INFEASIBLE
             and not (current.nearly_proved or self._in_force(current))
+        )
+        self.longer_button.setVisible(can_improve)
+        self.unproved.setVisible(
+            can_improve and current is not None and _is_far_from_proved(current)
         )
         uses_measures = self.inputs.uses_measures(project)
         is_settled = bool(current and request and not request.compares and self._in_force(current))
@@ -408,6 +418,10 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             self.choice.forget()
             if had_demands:  # the panel has already asked again, with those of the other day
                 self.refresher.update()
+
+
+def _is_far_from_proved(result: Resolution) -> bool:
+    return bool(result.proposal) and (result.gap is None or result.gap > LARGEST_GAP_STATED)
 
 
 def _name_of(plan: Resolution) -> str:

@@ -119,10 +119,11 @@ def test_search_longer_improves_an_unproved_plan_and_solving_again_keeps_it(open
     user.workbench.edit("Replace", lambda _: with_trains(railway(2, tracks=1), *crowded))
     panel.ask()
     first = user.solved(panel.runner)
+    assert panel.unproved.isVisible()
     user.click(panel.longer_button)
     better = user.solved(panel.runner)
     assert better.objective < first.objective
-    assert not panel.longer_button.isVisible()
+    assert not (panel.longer_button.isVisible() or panel.unproved.isVisible())
     panel.inputs.time_limit.changed.emit()
     assert user.solved(panel.runner).proposal == better.proposal
     assert panel.runner.request.time_limit_s == 0
