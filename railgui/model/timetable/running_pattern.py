@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from statistics import median_low
 
 from railgui.errors import InputError
 from railgui.i18n import tr
@@ -117,7 +118,9 @@ def pattern_of_category(
         )
     borrowed = pattern_like(project, route, template).own_s
     own = [seconds * lacking for seconds, lacking in zip(borrowed, unknown, strict=True)]
-    return _pattern(project, route, category, own, category.stops or stopping_pattern(template))
+    return _pattern(
+        project, route, category, own, category.stops or _typical_stops(project, template)
+    )
 
 
 def pattern_like(project: Project, route: Sequence[int], template: Train) -> RunningPattern:
@@ -193,6 +196,17 @@ def stopping_pattern(train: Train) -> dict[int, int]:
     if any(call.least_dwell_s for call in stops):
         return {call.station: call.least_dwell_s for call in stops if call.least_dwell_s}
     return {call.station: call.departure - call.arrival for call in stops}
+
+
+def _typical_stops(project: Project, template: Train) -> dict[int, int]:
+    """Map each stop of `template` to the median dwell of its category's trains that stop there."""
+    dwells: dict[int, list[int]] = {station: [] for station in stopping_pattern(template)}
+    for train in project.trains.values():
+        if train.category == template.category and dwells.keys() & train.calls.stations:
+            for station, dwell in stopping_pattern(train).items():
+                if station in dwells:
+                    dwells[station].append(dwell)
+    return {station: median_low(each) for station, each in dwells.items()}
 
 
 def _typical_train(
