@@ -343,7 +343,9 @@ class GraphCanvas(ZoomablePlot):
                 standing = ~np.isin(under_way.train, list(self._moved()))
                 self._paint_now_handles(painter, under_way.take(standing))
             more = forecast_key(theme) if forecast else []
-            draw_screen_key(painter, frame, shown, theme, more + [heat_key()] * bool(heated))
+            if heated and heated.heat:
+                more = [*more, heat_key(frame, self.axis, heated.heat)]
+            draw_screen_key(painter, frame, shown, theme, more)
 
         image, moved = self.cache.current, self._moved()
         trains = shown, opacity, image, moved, self.candidates.strokes

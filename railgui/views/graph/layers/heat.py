@@ -6,6 +6,7 @@ from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter
 
 from railgui.controller.previews import Heat
 from railgui.i18n import tr
+from railgui.model.clock import format_duration
 from railgui.model.values import Floats
 from railgui.views.graph.layers.legend import KeyEntry
 from railgui.views.widgets.painting import saved_state
@@ -21,16 +22,11 @@ _RAMP_AT = np.linspace(0, 1, len(_RAMP))
 
 def draw_heat(painter: QPainter, frame: Frame, axis: LineAxis, heat: Heat) -> None:
     """Draw the waits at the line's stations. The colours stay the same as the view is panned."""
-    if heat.network.stations != axis.network.stations:
-        return
-    level = axis.station_level[heat.waits[:, 1].astype(np.int64)]
-    time, _, seconds = heat.waits[~np.isnan(level)].T
+    level, time, seconds = _on_line(axis, heat)
     if not len(time):
         return
-    levels, station = np.unique(level[~np.isnan(level)], return_inverse=True)
-    width = 2 * _BLUR / frame.per_second
-    place = np.unique((time // width) * len(levels) + station, return_inverse=True)[1]
-    most = np.bincount(place, seconds).max()
+    levels, station = np.unique(level, return_inverse=True)
+    most = _most_s(frame, axis, heat)
 
     columns, rows = (int(size // _CELL) + 1 for size in (frame.width, frame.height))
     column = (frame.x(time) // _CELL).astype(np.int64)
@@ -46,6 +42,24 @@ def draw_heat(painter: QPainter, frame: Frame, axis: LineAxis, heat: Heat) -> No
         painter.drawImage(QRectF(0, 0, columns * _CELL, rows * _CELL), image)
 
 
+def _on_line(axis: LineAxis, heat: Heat) -> Floats:
+    """Return the levels, times and seconds a day of the waits at the line's stations."""
+    if heat.network.stations != axis.network.stations:
+        return np.zeros((3, 0))
+    time, station, seconds = heat.waits.T
+    level = axis.station_level[station.astype(np.int64)]
+    return np.array([level, time, seconds])[:, ~np.isnan(level)]
+
+
+def _most_s(frame: Frame, axis: LineAxis, heat: Heat) -> float:
+    """Return the seconds a day that the darkest colour stands for: the most within one blur."""
+    level, time, seconds = _on_line(axis, heat)
+    levels, station = np.unique(level, return_inverse=True)
+    width = 2 * _BLUR / frame.per_second
+    place = np.unique((time // width) * len(levels) + station, return_inverse=True)[1]
+    return float(np.bincount(place, seconds).max(initial=0))
+
+
 def _blur(pixels: Floats, cells: int) -> Floats:
     """Return how much of what lies at each of some pixels goes to each cell."""
     apart = (_CELL * (np.arange(cells)[:, None] + 0.5) - pixels) / _BLUR
@@ -53,11 +67,12 @@ def _blur(pixels: Floats, cells: int) -> Floats:
     return found
 
 
-def heat_key() -> KeyEntry:
+def heat_key(frame: Frame, axis: LineAxis, heat: Heat) -> KeyEntry:
     def ramp(painter: QPainter, sample: QLineF) -> None:
         gradient = QLinearGradient(sample.p1(), sample.p2())
         for at, colour in zip(_RAMP_AT, _RAMP.tolist(), strict=True):
             gradient.setColorAt(at, QColor(*colour))
         painter.fillRect(QRectF(sample.x1(), sample.y1() - 4, sample.dx(), 8), gradient)
 
-    return tr("Delay passed on"), ramp
+    most = format_duration(round(_most_s(frame, axis, heat)))
+    return tr("Waiting for others: 0 to {most} a day", most=most), ramp
