@@ -38,6 +38,7 @@ def simulate(
     largest_shift: int | None = None,
     most_shifted: int | None = None,
     longest_wait: int | None = None,
+    keep_series: bool = True,
 ) -> Simulation:
     """Run the plan of the day shown on many days with random delays.
 
@@ -54,6 +55,7 @@ def simulate(
         most_shifted: The most trains that may be shifted.
         longest_wait: The most seconds that a train waits for a late one, before it goes ahead.
             These three default to the project's settings.
+        keep_series: Shift the trains of a regular-interval series together or not at all.
 
     Returns:
         The simulation, with its `punctuality` and `mean_delay_s`. `report` gives all its figures,
@@ -70,7 +72,7 @@ def simulate(
     }
     settings = replace(plan.simulation, **{k: v for k, v in given.items() if v is not None})
     compared = None if compare is None else scenario_index(plan, compare)
-    request = SimulationRequest(days, seed, None, compared, shifts, scheduler)
+    request = SimulationRequest(days, seed, None, compared, shifts, scheduler, keep_series)
     if history is not None:
         records = history if isinstance(history, Project) else files.open(history)
         request = replace(request, history=records)
@@ -158,7 +160,8 @@ def _report(result: Simulation) -> Report:
         ],
         "recorded_share": result.recorded_share,
         "days_learned": result.days_learned,
-        "warnings": list(result.notes),
+        "new_conflicts": result.new_conflicts,
+        "warnings": [*messages.conflict_warnings(result), *result.notes],
     }
     lines = [messages.headline(result) + ".", *messages.summary(result)]
     if compared:

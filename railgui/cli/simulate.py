@@ -37,6 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--most-shifted", type=whole, metavar="N", help="trains; implies --shifts")
     parser.add_argument(
+        "--break-series", action="store_true", help="also shift single trains of a regular series"
+    )
+    parser.add_argument(
         "--figures", type=Path, metavar="TABLE", help="write them all as .csv or .xlsx"
     )
     add_output_option(parser)
@@ -55,6 +58,7 @@ def run(arguments: argparse.Namespace) -> api.Report:
             compare=arguments.compare,
             shifts=arguments.shifts or any(each is not None for each in limits.values()),
             longest_wait=arguments.longest_wait,
+            keep_series=not arguments.break_series,
             **limits,
         )
     if arguments.output:

@@ -31,16 +31,19 @@ class Series(NamedTuple):
         )
 
 
-def series_of(project: Project) -> list[Series]:
-    """Return the series among the trains of a plan. Coupled, turned and late trains are in none.
+def series_of(project: Project, with_tied: bool = False) -> list[Series]:
+    """Return the series among the trains of a plan. Late trains are in none.
 
+    Nor are coupled and turned trains, unless `with_tied` is set.
     Like trains have the same category, stock, running days, route, stops and running times.
     """
     tied = {key for each in project.couplings for key in (each.first, each.second)}
     tied.update(key for k in project.links if k.holds_track for key in (k.first, k.second))
     alike: dict[Hashable, list[Train]] = defaultdict(list)
     for train in project.trains.values():
-        if not (train.cancelled or train.one_off or train.delays or train.id in tied):
+        if not (
+            train.cancelled or train.one_off or train.delays or (train.id in tied and not with_tied)
+        ):
             alike[_pattern(train)].append(train)
     return [series for trains in alike.values() for series in _regular(trains)]
 

@@ -34,12 +34,26 @@ def headline(result: Simulation) -> str:
     return tr("{share} of arrivals within 5 min", share=percent(result.overall.punctuality))
 
 
+def conflict_warnings(result: Simulation) -> list[str]:
+    if not result.new_conflicts:
+        return []
+    count = tr_count(result.new_conflicts, "{n} new conflict", "{n} new conflicts")
+    return [tr("The timetable has {count}; the waits needed count as delay.", count=count)]
+
+
+def earlier_words(before: Simulation) -> str:
+    """Say what the figures were before an edit."""
+    text = "Before the edit it was {share:.1%}, with a mean delay of {delay:.0f} s."
+    return tr(text, share=before.punctuality, delay=before.mean_delay_s)
+
+
 def summary(result: Simulation) -> list[str]:
     """Return the sentences that follow the headline."""
     days = tr_count(result.days, "{n} day", "{n} days")
     if result.weekday is not None:
         days = tr("{days} of {weekday}'s trains", days=days, weekday=tr(WEEKDAYS[result.weekday]))
     lines = [
+        *conflict_warnings(result),
         tr(
             "Mean delay {delay} over {days}; {share:.0%} of it is passed on by other trains.",
             delay=seconds(result.overall.delay),
@@ -83,6 +97,9 @@ def spot_words(network: Network, spot: TightSpot) -> str:
 
 
 def spot_figures(spot: TightSpot) -> str:
+    if spot.buffer_s < 0:
+        text = "Causes {caused} min a day; a conflict, {short} short"
+        return tr(text, caused=minutes(spot.caused_s), short=format_duration(-spot.buffer_s))
     text = "Causes {caused} min a day; buffer {spare}"
     spare = (
         tr("{n} s", n=spot.buffer_s) if spot.buffer_s < 5 * MINUTE else format_delay(spot.buffer_s)
@@ -113,5 +130,5 @@ def added_delay_words(added: Estimate) -> str:
     """Say what a new path costs the others."""
     if not added.is_clear or abs(added.mean) < 3:
         return tr("Others: no delay expected")
-    text = "Others: {added} min expected delay"
+    text = "Others: {added} min, sum of all stops"
     return tr(text, added="+" * (added.mean > 0) + minutes(added.mean))

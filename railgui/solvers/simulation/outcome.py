@@ -11,6 +11,7 @@ from railgui.rules.traffic import Traffic
 from railgui.solvers.forecast.event_graph import Reason
 from railgui.solvers.simulation.days import Estimate, Sums, margins
 from railgui.solvers.simulation.kernels import LOW_BITS
+from railgui.solvers.simulation.new_conflicts import new_findings
 from railgui.solvers.simulation.recorded import Recorded
 from railgui.solvers.simulation.request import FigureDifference, Figures, TightSpot
 from railgui.solvers.simulation.timetable import HOURS, Timetable, runs_of, timetable_of
@@ -23,11 +24,12 @@ _LEAST_CAUSED_S, _LEAST_WAIT_S = 3, 0.5
 
 @dataclass(frozen=True, eq=False)
 class SimulatedDays:
-    """The `sums` of some simulated days of a day's `view`."""
+    """The `sums` of some simulated days of a day's `view`, which has `new_conflicts`."""
 
     view: Project
     timetable: Timetable
     sums: Sums
+    new_conflicts: int
 
     @cached_property
     def arrivals(self) -> int:
@@ -127,9 +129,9 @@ def outcome_of(
     """Simulate a day's view, or return None if none of its own trains arrives at a stop."""
     if not (runs := runs_of(traffic.project)):
         return None
-    timetable = timetable_of(traffic, runs, recorded, [run.id for run in runs if not run.day])
+    own, conflicts = {run.id for run in runs if not run.day}, new_findings(traffic)
+    timetable = timetable_of(traffic, runs, recorded, own, conflicts=conflicts)
     if not timetable.counted.any():
         return None
-    return SimulatedDays(
-        traffic.project, timetable, simulate_all(timetable.model, seeds, scheduler)
-    )
+    sums = simulate_all(timetable.model, seeds, scheduler)
+    return SimulatedDays(traffic.project, timetable, sums, int(conflicts.involve(own).sum()))

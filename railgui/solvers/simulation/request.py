@@ -20,7 +20,8 @@ class SimulationRequest:
     """Simulate the plan of the day shown on so many `days`, with the draws of `seed`.
 
     Delays are learned from `history`, or without it, from the project's own days. `compared` is the
-    position of a scenario to run on the same draws. With `shifts`, small shifts are looked for.
+    position of a scenario to run on the same draws. With `shifts`, small shifts are looked for,
+    which with `keeps_series` move a regular-interval series as a whole or not at all.
     `scheduler` is the address of a Dask cluster.
     """
 
@@ -30,6 +31,7 @@ class SimulationRequest:
     compared: int | None = None
     shifts: bool = False
     scheduler: str | None = None
+    keeps_series: bool = True
 
     def __post_init__(self) -> None:
         require_range("The number of days", self.days, 1, 1_000_000)
@@ -48,8 +50,8 @@ class TightSpot(NamedTuple):
     """The run `second` waits for the run `first`, most of all at this `time`.
 
     `stations` are where it waits, and its next or else its last before that. It does so on `share`
-    of the days, and has `buffer_s` to spare. `caused_s` is the delay a day that follows from it,
-    summed over all arrivals at stops.
+    of the days, and has `buffer_s` to spare, which is negative in a new conflict. `caused_s` is the
+    delay a day that follows from it, summed over all arrivals at stops.
     """
 
     reason: Reason
@@ -91,7 +93,8 @@ class Simulation(Result):
     `knock_on_share` of all delay came from waiting for other trains, and `spots` ranks where.
     `heat` has a row for each wait: its time, its station's position in the network, and its seconds
     a day. `recorded_share` of the arrivals had delays from the records of `days_learned` days.
-    `weekday` is set if one had to be chosen.
+    `weekday` is set if one had to be chosen. The figures include the waits that the day's
+    `new_conflicts` need.
 
     `shifts` is None unless they were looked for. They are the `proposal`, and `gain` is what they
     changed on fresh draws.
@@ -110,6 +113,7 @@ class Simulation(Result):
     recorded_share: float = 0.0
     days_learned: int = 0
     notes: tuple[str, ...] = ()
+    new_conflicts: int = 0
     compared: FigureDifference | None = None
     shifts: tuple[Shift, ...] | None = None
     gain: FigureDifference | None = None

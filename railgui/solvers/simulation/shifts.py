@@ -4,7 +4,7 @@ At each tight spot, worst first, it tries the first train earlier and the second
 only the trains nearby. The best that gains clearly, and that the checker passes, is kept.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,9 +16,11 @@ from railgui.model.values import Ints
 from railgui.progress import counted
 from railgui.rules.plan_check import PlanCheck, check_plan
 from railgui.rules.traffic import Traffic
+from railgui.solvers.dispatch.series import series_of
 from railgui.solvers.simulation.days import Estimate, day_seeds, simulate_days
+from railgui.solvers.simulation.new_conflicts import new_findings
 from railgui.solvers.simulation.recorded import Recorded
-from railgui.solvers.simulation.request import Shift, TightSpot
+from railgui.solvers.simulation.request import Shift, SimulationRequest, TightSpot
 from railgui.solvers.simulation.timetable import runs_near, runs_of, timetable_of
 
 # A trial has as many days as fit into this many calls, within these limits.
@@ -41,26 +43,51 @@ def find_shifts(
     traffic: Traffic,
     recorded: Recorded | None,
     spots: Sequence[TightSpot],
-    seed: int,
+    request: SimulationRequest,
 ) -> tuple[tuple[Shift, ...], Project]:
-    """Return the shifts, and the plan with them. `traffic` is that of its `planned_day`.
+    """Return the shifts in order of time, and the plan with them.
 
-    They add no conflict on any date, and make none worse.
+    `traffic` is that of its `planned_day`. They add no conflict on any date, and make none worse.
     """
     settings, shifts = plan.simulation, dict[int, Shift]()
-    search = _Search(plan, traffic, recorded, seed)
+    search = _Search(plan, traffic, recorded, request.seed)
+    found = series_of(plan, with_tied=True) if request.keeps_series else ()
+    series = {key: each.trains for each in found for key in each.trains}
+    tried: set[tuple[int, int]] = set()
     for spot in counted(spots[: max(_LEAST_SPOTS, _SPOTS_PER_SHIFT * settings.most_shifted)]):
         trials: list[_Trial] = []
         for run, sign in ((spot.first, -1), (spot.second, 1)):
-            ids = with_partners([plan_id(run)], plan.couplings)
+            ids = _moving_together(plan, plan_id(run), series)
+            if (min(ids), sign) in tried:
+                continue
+            tried.add((min(ids), sign))
             if ids.isdisjoint(shifts) and len(shifts) + len(ids) <= settings.most_shifted:
                 trials += search.gaining(ids, [sign * s for s in _sizes(settings.largest_shift_s)])
         if trials:
             best = min(trials, key=lambda trial: trial.change_s)
             search.keep(best)
+            tried.clear()
             for key in sorted(best.ids):
-                shifts[key] = Shift(key, plan.trains[key].number, best.seconds, spot)
-    return tuple(shifts.values()), search.plan
+                shifts[key] = Shift(
+                    key, plan.trains[key].number, best.seconds, _own_spot(key, spots, spot)
+                )
+    by_time = sorted(shifts.values(), key=lambda each: plan.trains[each.train].calls.departure)
+    return tuple(by_time), search.plan
+
+
+def _moving_together(plan: Project, train: int, series: Mapping[int, Sequence[int]]) -> set[int]:
+    """Return a train with its series, their coupled portions, and the series of those."""
+    ids, more = set[int](), {train}
+    while more != ids:
+        ids = more
+        more = with_partners(ids.union(*(series.get(key, ()) for key in ids)), plan.couplings)
+    return ids
+
+
+def _own_spot(train: int, spots: Sequence[TightSpot], eased: TightSpot) -> TightSpot:
+    """Return a train's tight spot like the `eased` one of its series, or else that itself."""
+    alike = (s for s in (eased, *spots) if (s.reason, s.stations) == (eased.reason, eased.stations))
+    return next((s for s in alike if train in (plan_id(s.first), plan_id(s.second))), eased)
 
 
 def _sizes(largest: int) -> list[int]:
@@ -82,7 +109,7 @@ class _Search:
     ) -> None:
         self.plan, self._traffic, self._recorded = plan, traffic, recorded
         self._runs, self._seeds = runs_of(traffic.project), day_seeds(seed, _MOST_DAYS, "trial")
-        self._checked = check_plan(plan)
+        self._checked, self._conflicts = check_plan(plan), new_findings(traffic)
 
     def gaining(self, ids: set[int], sizes: list[int]) -> Iterator[_Trial]:
         """Try ever larger shifts of some trains, and yield those that are allowed and gain."""
@@ -90,7 +117,8 @@ class _Search:
         own = [run for run in self._runs if run.id in ids]
         if not own or any(train.locked for train in trains):
             return
-        near, before = runs_near(self._runs, own), None
+        ids_near = {run.id for each in own for run in runs_near(self._runs, [each])}
+        near, before = [run for run in self._runs if run.id in ids_near], None
         days = max(_TRIAL_CALLS // sum(len(run.calls) for run in near), _LEAST_DAYS)
         for seconds in sizes:
             if not all(
@@ -116,5 +144,8 @@ class _Search:
         return [_shifted(run, seconds) if plan_id(run.id) in ids else run for run in runs]
 
     def _delay(self, runs: list[Train], days: int) -> Ints:
-        timetable = timetable_of(self._traffic, runs, self._recorded, [run.id for run in runs])
+        ids = [run.id for run in runs]
+        timetable = timetable_of(
+            self._traffic, runs, self._recorded, ids, conflicts=self._conflicts
+        )
         return simulate_days(timetable.model, self._seeds[:days]).of_days("delay")

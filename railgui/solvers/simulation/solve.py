@@ -10,6 +10,7 @@ from railgui.model.project import Project
 from railgui.progress import step
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal, Status
+from railgui.solvers.dispatch.series import series_of
 from railgui.solvers.simulation.calibration import recorded_in
 from railgui.solvers.simulation.days import day_seeds
 from railgui.solvers.simulation.outcome import SimulatedDays, outcome_of
@@ -53,6 +54,7 @@ def solve(project: Project, request: SimulationRequest) -> Simulation:
         recorded_share=share,
         days_learned=recorded.days if recorded and share else 0,
         notes=tuple(notes),
+        new_conflicts=outcome.new_conflicts,
     )
     if request.compared is not None:
         other = replace(plan, active=request.compared)
@@ -85,9 +87,13 @@ def _with_shifts(
 ) -> Simulation:
     """Add the shifts that the search finds, if they gain clearly on days that it has not seen."""
     with step(0, 0.7):
-        shifts, shifted = find_shifts(plan, traffic, recorded, result.spots, request.seed)
+        shifts, shifted = find_shifts(plan, traffic, recorded, result.spots, request)
     if not shifts:
         reason = tr("No shift within the limits lowers the delay without a conflict.")
+        most = plan.simulation.most_shifted
+        found = series_of(plan, with_tied=True) if request.keeps_series else ()
+        if any(len(each.trains) > most for each in found):
+            reason += " " + tr("Regular series of more than {n} trains were not tried.", n=most)
         return replace(result, shifts=(), reason=reason)
     seeds = day_seeds(request.seed, max(request.days, _LEAST_FRESH_DAYS), "fresh")
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from railgui.model.days.views import day_view, plan_view
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.model.values import Flags, Ints
+from railgui.rules.checks.findings import Findings
 from railgui.rules.traffic import Traffic
 from railgui.solvers.forecast.arcs import link_arcs, section_arcs, station_arcs
 from railgui.solvers.forecast.event_graph import Arcs, EventGraph, Reason, Windows
@@ -19,6 +20,12 @@ from railgui.solvers.forecast.events import Events, events_of, on_arrivals
 from railgui.solvers.forecast.order import order_of
 from railgui.solvers.simulation import kernels
 from railgui.solvers.simulation.days import Model
+from railgui.solvers.simulation.new_conflicts import (
+    UnplannedEvents,
+    conflict_arcs,
+    shortfall,
+    with_own_conflicts,
+)
 from railgui.solvers.simulation.primary import DAY_SHARE, TRAIN_SHARE, own_delays
 from railgui.solvers.simulation.recorded import Recorded
 
@@ -85,9 +92,10 @@ def timetable_of(
     recorded: Recorded | None,
     counted: Collection[int],
     only_recorded: bool = False,
+    conflicts: Findings | None = None,
 ) -> Timetable:
     """Prepare some runs of a day's view. The arrivals of those whose ids are `counted` count,
-    or with `only_recorded`, those of them that the records cover.
+    or with `only_recorded`, those of them that the records cover. The `conflicts` cost waits.
     """
     view, events = traffic.project, events_of(traffic, runs)
     # Portions whose times differ are a conflict of the plan, and run apart.
@@ -95,8 +103,13 @@ def timetable_of(
     leader = np.where(together, events.leader, events.number)
     events = replace(events, planned=events.booked, leader=leader)
     calls, own = events.calls, own_delays(traffic, events, recorded)
-    arcs = _arcs(traffic, events)
-    order = _topological_order(events, arcs)
+    arcs, times = _within_the_plan(events, _arcs(traffic, events)), events.booked
+    if conflicts:
+        unplanned = UnplannedEvents(*(getattr(events, each.name) for each in fields(events)))
+        needed = conflict_arcs(traffic, events, _arcs(traffic, unplanned), conflicts)
+        own, arcs = with_own_conflicts(traffic, own, events, conflicts), Arcs.joined([needed, arcs])
+        times = _graph(events, needed, times).times(times, np.diff(times, prepend=0))
+    order = _topological_order(events, arcs, times)
     rank = np.append(order.argsort(), kernels.NONE)  # so that NONE stays NONE
     follows = rank[leader] < rank[:-1]
     arcs = arcs.take((rank[arcs.source] < rank[arcs.target]) & ~follows[arcs.target])
@@ -122,6 +135,7 @@ def timetable_of(
         "arrival": arrival,
     }
     must_wait = np.isin(arcs.reason, (Reason.WORKING, Reason.COUPLING))
+    longest = view.simulation.longest_wait_s + shortfall(events, arcs)
     model = Model(
         events=_rows(
             kernels.Event,
@@ -132,7 +146,7 @@ def timetable_of(
             kernels.Arc,
             source=rank[arcs.source],
             seconds=arcs.seconds,
-            longest=np.where(must_wait, 2**40, view.simulation.longest_wait_s),
+            longest=np.where(must_wait, 2**40, longest),
         ),
         arrivals=_rows(
             kernels.Arrival,
@@ -155,25 +169,32 @@ def _rows(layout: type[Row], **columns: Ints) -> Ints:
 
 
 def _arcs(traffic: Traffic, events: Events) -> Arcs:
-    """Return the arcs for the booked order. None asks for more time than the timetable leaves."""
+    """Return the arcs for the booked order."""
     times, none = events.booked, np.zeros(len(events), bool)
     order = order_of(traffic, events, times, none, (events.leader == events.number)[1::2])
-    arcs = Arcs.joined(
+    return Arcs.joined(
         [
             link_arcs(traffic.project, events),
             section_arcs(traffic, events, order, none),
             station_arcs(traffic, events, times, none, ~none[::2]),
         ]
     )
-    left = times[arcs.target] - times[arcs.source]
+
+
+def _within_the_plan(events: Events, arcs: Arcs) -> Arcs:
+    """Return the arcs such that none asks for more time than the timetable leaves."""
+    left = events.booked[arcs.target] - events.booked[arcs.source]
     return replace(arcs, seconds=np.minimum(arcs.seconds, left)).take(left >= 0)
 
 
-def _topological_order(events: Events, arcs: Arcs) -> Ints:
-    """Return the events in order of time, and within one second, in the order of the arcs."""
-    none, ones = np.zeros(len(events), bool), np.ones(len(events), np.int64)
-    steps = Arcs.of(arcs.source, arcs.target, 1, Reason.NONE)
-    windows = Windows(*np.zeros((6, 0), np.int64))
-    # In a cycle the lowest number goes first, so a leader comes before its coupled portions.
-    graph = EventGraph(events.first, none, (events.booked << 24) + events.number, steps, windows)
-    return graph.times(events.booked << 24, ones).argsort(kind="stable")
+def _graph(events: Events, arcs: Arcs, times: Ints) -> EventGraph:
+    """Return the graph in whose cycles the event with the earliest of `times` goes first."""
+    none, windows = np.zeros(len(events), bool), Windows(*np.zeros((6, 0), np.int64))
+    # Within one second the lowest number goes first, so a leader comes before its coupled portions.
+    return EventGraph(events.first, none, (times << 24) + events.number, arcs, windows)
+
+
+def _topological_order(events: Events, arcs: Arcs, times: Ints) -> Ints:
+    """Return the events in order of `times`, as far as the order of the arcs allows."""
+    graph = _graph(events, Arcs.of(arcs.source, arcs.target, 1, Reason.NONE), times)
+    return graph.times(times << 24, np.ones(len(events), np.int64)).argsort(kind="stable")

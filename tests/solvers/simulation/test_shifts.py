@@ -41,6 +41,14 @@ def test_a_locked_train_stays():
     assert shifts_of(locked(locked(two_trains(), 1), 2)) == {}
 
 
+def test_a_regular_series_moves_as_a_whole_or_not_at_all():
+    project = with_trains(two_trains(), "A 7:05, B 7:15", "A 9:05, B 9:15")
+    project = locked(project, 1)
+    assert list(shifts_of(project).items()) == [("3", 120), ("2", 120), ("4", 120)]
+    assert shifts_of(project, most_shifted=2) == shifts_of(locked(project, 4)) == {}
+    assert shifts_of(project, keep_series=False) == {"2": 120}
+
+
 def test_a_shift_must_hold_on_the_days_not_shown():
     project = with_trains(locked(two_trains(), 1), "A 8:09, B 8:19", days=0b1000000)
     assert shifts_of(replace(project, weekday=0)) == {"2": 60}
@@ -49,7 +57,7 @@ def test_a_shift_must_hold_on_the_days_not_shown():
 def test_a_gain_that_fresh_days_do_not_show_is_not_offered(monkeypatch):
     project = with_trains(two_trains(), "B 12:00, A 12:10")
 
-    def useless(plan, traffic, recorded, spots, seed):
+    def useless(plan, traffic, recorded, spots, request):
         return (Shift(3, "3", 60, spots[0]),), plan_view(api.shift(plan, "3", 60))
 
     monkeypatch.setattr(solve, "find_shifts", useless)

@@ -7,7 +7,11 @@ import pytest
 
 from railgui import api
 from railgui.model.days.views import plan_view
+from railgui.model.operations.closure import Closure
+from railgui.model.operations.known_conflict import Standing
 from railgui.model.timetable.train import Link
+from railgui.rules.checker import check
+from railgui.rules.known_conflicts import with_known
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.forecast.event_graph import Reason
@@ -18,7 +22,7 @@ from railgui.solvers.simulation.outcome import outcome_of
 from railgui.solvers.simulation.timetable import planned_day
 from tests.data import data_file, opened
 from tests.formats.projects import full_project
-from tests.railways import B, railway, t, with_parts, with_trains
+from tests.railways import A, B, railway, t, with_parts, with_trains
 from tests.solvers.forecast.cases import write_records
 from tests.solvers.simulation.cases import (
     alternate_days,
@@ -115,11 +119,49 @@ def test_without_primary_delays_an_imported_timetable_has_none(name):
 
 
 @pytest.mark.parametrize("seed", range(36, 47))
-def test_a_plan_full_of_conflicts_has_no_delay_of_its_own(seed):
+def test_a_plan_full_of_accepted_conflicts_has_no_delay_of_its_own(seed):
     none = dict.fromkeys(["late_starts_percent", "run_loss_percent", "stop_loss_s"], 0)
     project = api.assume_delays(full_project(seed), **none)
-    outcome = outcome_of(Traffic(planned_day(project)), None, [1, 2])
+    day = planned_day(project)
+    if outcome := outcome_of(Traffic(day), None, [1, 2]):
+        assert outcome.new_conflicts or not outcome.daily_delay.any()
+    day = with_known(day, check(day).new, Standing.ACCEPTED)
+    outcome = outcome_of(Traffic(day), None, [1, 2])
     assert outcome is None or not outcome.daily_delay.any()
+
+
+def undisturbed(project):
+    none = dict.fromkeys(["late_starts_percent", "run_loss_percent", "stop_loss_s"], 0)
+    result = api.simulate(api.assume_delays(project, reserve_percent=0, **none), 2)
+    return result, {each.name: each.delay.mean for each in result.trains.values()}
+
+
+def test_a_new_conflict_costs_the_wait_that_it_needs():
+    project = with_trains(railway(2, headway_s=180), "A 8:00, B 8:10", "A 8:01, B 8:11")
+    result, delays = undisturbed(project)
+    assert delays == {"1": 0, "2": 120}
+    assert "The timetable has 1 new conflict;" in api.report(result).text
+    result, delays = undisturbed(with_known(project, check(project).new, Standing.ACCEPTED))
+    assert (delays, result.new_conflicts) == ({"1": 0, "2": 0}, 0)
+
+
+def test_a_train_waits_for_the_end_of_a_closure():
+    project = with_trains(railway(2), "A 8:00, B 8:10")
+    daily = Closure(A, B, t("8:08"), t("8:30"), repeats=True)
+    _, delays = undisturbed(with_parts(project, closures=(daily,)))
+    assert delays == {"1": 30 * 60}
+
+
+@pytest.mark.parametrize(
+    ("other", "wait"), [("C 8:04, B 8:14, A 8:24", 17), ("C 8:01, B 8:09-8:11, A 8:21", 20)]
+)
+def test_a_new_head_on_meet_waits_where_trains_can_pass(other, wait):
+    project = railway(3, tracks=1, station={"tracks": 2, "clearance_s": 60})
+    halt = replace(project.network.station(B), tracks=1)
+    stations = tuple(halt if each.id == B else each for each in project.network.stations)
+    project = replace(project, network=replace(project.network, stations=stations))
+    _, delays = undisturbed(with_trains(project, "A 8:00, B 8:10, C 8:20", other))
+    assert delays == {"1": 0, "2": 60 * wait}
 
 
 def test_scenarios_are_compared_on_the_same_draws():

@@ -29,6 +29,7 @@ def test_the_panel_shows_a_tight_gap_and_widens_it(open_window):
     assert user.graph.frame.start < t("8:05") < user.graph.frame.end
     panel.tabs.setCurrentIndex(TRAINS)
     assert [panel.table.source.cell(row, 0).text for row in (0, 1)] == ["1", "2"]
+    assert panel.table.horizontalHeader().length() <= panel.table.viewport().width()
 
     user.workbench.show_mode(Mode.DAY)
     user.solved(user.window.solvers.choose("simulate").runner)
@@ -41,6 +42,7 @@ def test_the_panel_shows_a_tight_gap_and_widens_it(open_window):
     assert plan.trains[2].calls.span[0] - plan.trains[1].calls.span[0] == 300 + abs(shift.seconds)
     after = user.solved(panel.runner)
     assert after.shifts is None and after.mean_delay_s < before.mean_delay_s
+    assert f"Before the edit it was {before.punctuality:.1%}" in panel.summary.text()
 
     user.click(panel.assumed_button)
     dialog = panel.findChild(AssumptionsDialog)
@@ -64,4 +66,4 @@ def test_a_new_path_says_what_it_costs_the_others(open_window):
     costs = user.solved(panel.path_costs)
     assert len(costs) == len(found) and costs[0].mean > costs[0].margin
     shown = panel.alternatives.item(0).text() if len(found) > 1 else panel.cost_to_others.text()
-    assert shown.endswith(f"Others: +{costs[0].mean / 60:.1f} min expected delay")
+    assert shown.endswith(f"Others: +{costs[0].mean / 60:.1f} min, sum of all stops")

@@ -1,15 +1,18 @@
 """The panel that tests the plan against many days of random delays."""
 
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabBar
 
-from railgui.controller.document import Edit
+from railgui.controller.document import Change, Edit
 from railgui.controller.jobs.simulation_jobs import LIBRARIES, SimulationJob, simulate_plan
 from railgui.controller.previews import Heat, Preview
 from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.clock import HOUR
-from railgui.model.days.views import with_plan_changed
+from railgui.model.days.views import plan_view, with_plan_changed
 from railgui.model.project import Project
 from railgui.model.timetable.train import plan_id
 from railgui.solvers.common.result import Proposal
@@ -33,6 +36,7 @@ from railgui.views.widgets.basic import (
     label,
     plain_tooltip,
     row,
+    tick_box,
     widget_with,
 )
 from railgui.views.widgets.codecs import DURATION, WHOLE
@@ -49,6 +53,14 @@ QTabBar::tab:selected { border-bottom-color: palette(highlight) }
 """
 
 
+class _Simulated(NamedTuple):
+    """The `result` for a `plan`. Two can be compared if they have the same `basis`."""
+
+    plan: Project
+    basis: object
+    result: Simulation
+
+
 class SimulationPanel(SolverPanel[SimulationJob, Simulation]):
     """Shows the punctuality, the tight spots and their heat map, and proposes shifts if asked."""
 
@@ -60,6 +72,9 @@ class SimulationPanel(SolverPanel[SimulationJob, Simulation]):
         self._shifts_for: Project | None = None  # the project for which they were asked
         self._shown: Simulation | None = None
         self._heat: Heat | None = None
+        self._latest: _Simulated | None = None
+        self._before_edit: _Simulated | None = None
+        workbench.document.changed.connect(self._forget_if_opened)
         self._add_inputs()
         self.tabs = QTabBar(documentMode=True, expanding=True, usesScrollButtons=False)
         self.tabs.setStyleSheet(_NARROW_TABS)
@@ -70,13 +85,16 @@ class SimulationPanel(SolverPanel[SimulationJob, Simulation]):
         self._figures = FigureRecords(workbench)
         self.table = Sheet(self._figures, by_rows=True)
         self.table.setMinimumHeight(_TABLE_HEIGHT)
+        self.table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.largest = setting_entry(workbench, "largest_shift_s", DURATION, tr("Largest shift"))
         self.most = setting_entry(workbench, "most_shifted", WHOLE, tr("Trains to shift"))
         self.propose_button = button(tr("Propose shifts"), self.propose)
         self._limits = widget_with(
             row(label(tr("At most")), self.most, label(tr("trains, by")), self.largest)
         )
-        offer = self._limits, self.propose_button
+        self.keeps_series = self.watch_input(tick_box(tr("Keep regular intervals"), True))
+        self.keeps_series.setToolTip(tr("Shift the trains of a series together or not at all"))
+        offer = self._limits, self.keeps_series, self.propose_button
         for widget in (self.tabs, *offer, self.note, self.spots, self.shifts, self.table):
             self.result_layout.addWidget(widget)
         self.tabs.currentChanged.connect(self.refresh)
@@ -123,12 +141,15 @@ class SimulationPanel(SolverPanel[SimulationJob, Simulation]):
         workbench = self.workbench
         shifts = self._shifts_for is workbench.project
         request = SimulationRequest(
-            self.days.value, compared=workbench.compared_scenario.index, shifts=shifts
+            self.days.value,
+            compared=workbench.compared_scenario.index,
+            shifts=shifts,
+            keeps_series=self.keeps_series.isChecked(),
         )
         return SimulationJob(request, workbench.forecast.history)
 
     def verdict_of(self, result: Simulation) -> tuple[str, bool]:
-        return messages.headline(result), True
+        return messages.headline(result), not result.new_conflicts
 
     def edit(self, proposal: Proposal) -> Edit:
         return lambda project: with_plan_changed(project, proposal.apply)
@@ -154,7 +175,9 @@ class SimulationPanel(SolverPanel[SimulationJob, Simulation]):
             self._heat = Heat(solved.network, result.heat) if result and solved else None
         spots, shifts, note = [], [], ""
         if result and solved:
-            self.summary.setText(" ".join(messages.summary(result)))
+            self._remember(solved, result)
+            before = [messages.earlier_words(self._before_edit.result)] if self._before_edit else []
+            self.summary.setText(" ".join([*before, *messages.summary(result)]))
             if tab == SPOTS:
                 spots = [
                     f"{messages.spot_words(solved.network, spot)}\n{messages.spot_figures(spot)}"
@@ -169,9 +192,27 @@ class SimulationPanel(SolverPanel[SimulationJob, Simulation]):
         self.note.setText(note)
         self.note.setVisible(bool(note))
         self.tabs.setVisible(result is not None)
-        for widget in (self._limits, self.propose_button):
+        for widget in (self._limits, self.keeps_series, self.propose_button):
             widget.setVisible(result is not None and tab == SHIFTS)
         self._show_table(result, tab)
+
+    def _remember(self, solved: Project, result: Simulation) -> None:
+        """Keep the result from before the last edit. The steps of a drag are one edit."""
+        latest, workbench = self._latest, self.workbench
+        if result is not self.runner.current or (latest and latest.result is result):
+            return
+        plan = plan_view(solved)
+        basis = plan.date, plan.weekday, plan.active, result.days, workbench.forecast.history
+        if latest is None or latest.basis != basis:
+            self._before_edit = None
+        elif latest.result.overall != result.overall or latest.plan.trains != plan.trains:
+            self._before_edit = latest
+        if workbench.project is workbench.document.committed:
+            self._latest = _Simulated(plan, basis, result)
+
+    def _forget_if_opened(self, change: Change) -> None:
+        if change.opened:
+            self._latest = self._before_edit = None
 
     def _show_table(self, result: Simulation | None, tab: int) -> None:
         groups = (
