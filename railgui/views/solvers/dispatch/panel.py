@@ -108,10 +108,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         actions = self.rule_button, self.pin_button, self.longer_button, self.others_button
         for each in actions:  # so that they fit in one row of a narrow dock
             each.setMinimumWidth(each.fontMetrics().horizontalAdvance(each.text()) + 8)
-        self.unproved = label(
-            tr("A much better plan may exist. Try Search longer before you give these orders."),
-            wrap=True,
-        )
+        self.unproved = label(wrap=True)
         self.unproved.setFont(self.verdict.font())
         self.result_layout.addWidget(self.unproved)
         self.result_layout.addLayout(row(*actions))
@@ -297,6 +294,11 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             and not (current.nearly_proved or self._in_force(current))
         )
         self.longer_button.setVisible(can_improve)
+        self.unproved.setText(
+            tr("Still not proved the best. Search longer continues from this plan.")
+            if self._longer_s
+            else tr("A much better plan may exist. Try Search longer before you give these orders.")
+        )
         self.unproved.setVisible(
             can_improve and current is not None and _is_far_from_proved(current)
         )

@@ -45,7 +45,7 @@ from railgui.views.widgets.tables.sheet import Sheet
 
 SPOTS, TRAINS, STATIONS, HOURS, SHIFTS = range(5)
 _MOST_LISTED = 30
-_TABLE_HEIGHT = 370
+_TABLE_HEIGHT = 310
 # The style's own tabs are too wide for five in the dock.
 _NARROW_TABS = """
 QTabBar::tab { padding: 5px 3px 3px; border-bottom: 3px solid transparent }

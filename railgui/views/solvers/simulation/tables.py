@@ -11,6 +11,10 @@ from railgui.views.widgets.tables.model import Cell
 from railgui.views.widgets.tables.records import Field, Records
 
 
+def _narrow(figure: str) -> Cell:
+    return Cell(figure.replace(" ± ", "±"), numeric=True)
+
+
 class FigureRecords(Records[int, Figures]):
     """A row for each of `figures`, in their order."""
 
@@ -20,13 +24,13 @@ class FigureRecords(Records[int, Figures]):
             Field("", lambda _, each: Cell(each.name, tip=each.name)),
             Field(
                 tr("Punctual"),
-                lambda _, each: Cell(messages.percent(each.punctuality), numeric=True),
+                lambda _, each: _narrow(messages.percent(each.punctuality)),
                 tip=tip,
             ),
             Field(
-                tr("Mean delay"),
-                lambda _, each: Cell(messages.seconds(each.delay), numeric=True),
-                tip=tip,
+                tr("Delay"),
+                lambda _, each: _narrow(messages.seconds(each.delay)),
+                tip=tr("The mean delay, with the 95% confidence interval"),
             ),
         ]
         super().__init__(workbench, fields)
