@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
@@ -52,3 +54,12 @@ def test_now_gives_the_focus_back_and_reports_and_resolve_show_their_time(open_w
         user.look_at("17:00", "21:00")
         act()
         assert user.graph.frame.start < parse_time("8:20") < user.graph.frame.end
+
+
+def test_an_import_shows_its_report_after_the_mode_day(open_window):
+    user = open_window(project := with_trains(railway(), "A 8:00, B 8:10"))
+    user.menu("Run the day")
+    user.window.details.set_folded(True)
+    user.workbench.document.open(replace(project, notes=("Two trains are left out.",)))
+    user.settle()
+    assert user.window.details.report.isVisible()

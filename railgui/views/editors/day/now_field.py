@@ -43,7 +43,7 @@ class NowField(QWidget):
         self.setLayout(row(label(tr("Now")), self.entry, self.follows))
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self.entry.editingFinished.connect(self._enter)
-        self.entry.returnPressed.connect(lambda: self._enter() and self.left.emit())
+        self.entry.returnPressed.connect(self._enter_and_leave)
         self.follows.clicked.connect(lambda: clock.follow(self.follows.isChecked()))
         clock.toggled.connect(self._on_toggle)
         workbench.document.changed.connect(self._on_change)
@@ -55,6 +55,10 @@ class NowField(QWidget):
         self._workbench.show_mode(Mode.DAY)
         self.entry.setFocus()
         self.entry.selectAll()
+
+    def _enter_and_leave(self) -> None:
+        if self._enter():
+            self.left.emit()
 
     def _enter(self) -> bool:
         """Take the typed time, and return False if it is refused."""

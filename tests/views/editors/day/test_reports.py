@@ -74,8 +74,8 @@ def test_the_overnight_train_is_reported_where_it_runs_this_morning(open_window)
 
 
 def test_now_is_typed_moved_on_and_removed(user):
-    user.key("Shift+F4")
     for text, now in (("815", "8:15"), ("+5", "8:20"), ("noon", "8:20")):
+        user.key("Shift+F4")
         user.type(text)
         assert user.project.now == t(now)
     assert "is not a time" in user.error_messages[0]
