@@ -14,6 +14,7 @@ from railgui.model.timetable.timeline import NOWHERE
 from railgui.model.values import Flags, Ints
 from railgui.rules.checker import check_traffic
 from railgui.rules.checks.findings import Cause, Findings
+from railgui.rules.separation import Margin
 from railgui.rules.traffic import Traffic
 from railgui.solvers.forecast.event_graph import Arcs, Reason
 from railgui.solvers.forecast.events import Events
@@ -104,10 +105,9 @@ def _at_a_loop(
     def wait_at_loop(comes: int, waits: int) -> tuple[int, int, int, int]:
         while not has_loop(comes) and can_move(comes, waits):
             comes, waits = comes + 1, waits - 1
-        if calls.station[comes] == calls.station[b] and reason == Reason.OPPOSING:
-            return 2 * comes, 2 * waits + 1, seconds, reason
-        clearance = traffic.project.network.stations[calls.station[comes]].clearance_s
-        return 2 * comes, 2 * waits + 1, clearance, Reason.OPPOSING
+        first, second = calls.take(np.array([comes])), calls.take(np.array([waits]))
+        clearance = traffic.separation.margin(Margin.CLEARANCE, first.station, first, second)
+        return 2 * comes, 2 * waits + 1, clearance.item(), Reason.OPPOSING
 
     if reason == Reason.OPPOSING and source % 2 == 0 and target % 2 == 1:
         meets = wait_at_loop(a, b), wait_at_loop(b + 1, a - 1)
