@@ -2,7 +2,7 @@
 
 import datetime
 import random
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from itertools import combinations
 
 from railgui.formats.common.operating_day import with_operating_day
@@ -185,7 +185,8 @@ def without_ids(project):
             for category in project.categories
         ],
         "trains": [
-            vars(replace(t, id=0, day_state=None))
+            {field.name: getattr(t, field.name) for field in fields(t)}
+            | {"id": 0, "day_state": None}
             | {"part_of": trains[t.part_of].number if t.part_of in trains else None}
             | {"calls": calls(t.calls), "planned": calls(t.planned), "expected": calls(t.expected)}
             for t in sorted(trains.values(), key=lambda train: train.one_off)
