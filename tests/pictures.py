@@ -109,6 +109,11 @@ def tutorial(user: User) -> Iterator[str]:
     user.menu("Assign locomotives")
     window.workspace.show_page("duties")
     yield "locomotives"
+    yield from simulation_and_replay(user)
+
+
+def simulation_and_replay(user: User) -> Iterator[str]:
+    window = user.window
     user.workbench.document.open(read(EXAMPLE))
     window.reset_layout()
     user.look_at("12:00", "17:00")
@@ -118,6 +123,8 @@ def tutorial(user: User) -> Iterator[str]:
     window.reset_layout()
     user.workbench.replay.start(parse_time("8:20"))
     user.look_at("7:15", "10:15")
+    user.wait(lambda: window.solvers.current.runner.request)
+    user.menu("Clear the answer")
     user.menu("Forecast")
     user.workbench.selection.select([user.train("2304").id])
     yield "replay"
