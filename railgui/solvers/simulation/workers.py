@@ -115,7 +115,7 @@ def _connected(address: str) -> Any:
         from distributed import Client
         from distributed.comm import get_address_host_port
     except ImportError:
-        text = 'A scheduler needs Dask. Install it with: pip install "railgui[dask]"'
+        text = 'A scheduler needs Dask. Install it with: pip install "dask[distributed]"'
         raise InputError(tr(text)) from None
     try:
         get_address_host_port(address, strict=False)

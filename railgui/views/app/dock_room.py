@@ -55,7 +55,7 @@ class DockRoom(QObject):
             dock.setFloating(False)
             window.addDockWidget(area, dock)
             dock.show()
-        left = 260 if window.screen().availableGeometry().width() >= _WIDE_SCREEN else 220
+        left = 260 if window.screen().availableGeometry().width() >= _WIDE_SCREEN else 232
         window.resizeDocks(docks[:2], [left, 270], Qt.Orientation.Horizontal)
         window.resizeDocks(docks[2:], [_DETAILS_HEIGHT], Qt.Orientation.Vertical)
 

@@ -1,6 +1,6 @@
 """What the window does around a live feed and a replay."""
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QAbstractItemView, QApplication
 
 from railgui.bundled import RECORDED_DAY
@@ -65,6 +65,8 @@ class LiveWindow(QObject):
             self._workbench.replay.play(True)
             self._window.show_detail(self._window.details.forecast)
             self._window.show_panel("resolve")
+            # A proposal would hide the forecast. The panel asks for one once the file is open.
+            QTimer.singleShot(0, self, self._window.solvers.current.clear)
 
     def _begin(self) -> None:
         """Show the hours around now, with the forecast."""

@@ -1,5 +1,6 @@
 """The panel that resolves conflicts on any line, and offers plans for a disruption."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -41,6 +42,7 @@ from railgui.views.widgets.basic import STRETCH, CollapsibleSection, button, lab
 _LONGER_SEARCH_S = 30.0
 _WIDTH_FOR_PLANS = 340
 _MOST_NAMED = 4
+_SHORT_S_A_TRAIN = 0.01  # a search with less time for each train is a short one
 _MOST_UNMENDED = 5
 _FIGURES_TIP = (
     "Total is the delay at destinations, and Worst the largest at any stop.\n"
@@ -299,9 +301,10 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             if self._longer_s
             else tr("A much better plan may exist. Try Search longer before you give these orders.")
         )
-        self.unproved.setVisible(
-            can_improve and current is not None and _is_far_from_proved(current)
-        )
+        # Most plans lack a close bound. On a small railway they are near the best all the same.
+        limit_s = request.time_limit_s if can_improve and request else math.inf
+        was_short = limit_s < _SHORT_S_A_TRAIN * len(project.trains)
+        self.unproved.setVisible(was_short and current is not None and _is_far_from_proved(current))
         uses_measures = self.inputs.uses_measures(project)
         is_settled = bool(current and request and not request.compares and self._in_force(current))
         self.others_button.setVisible(uses_measures and is_settled)
