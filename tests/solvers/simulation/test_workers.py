@@ -65,5 +65,5 @@ def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(api.InputError, match=r"railgui\[dask\]"):
+    with pytest.raises(api.InputError, match=r"pip install .dask\[distributed\]"):
         figures(scheduler="no address")
