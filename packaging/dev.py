@@ -121,7 +121,9 @@ def run(arguments: list[str]) -> int:
 
 def test(arguments: list[str]) -> int:
     prepare_system(DRAWING_LIBRARIES)
-    arguments = arguments or ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
+    # In xdist's own order, files with few but long tests come last, and leave the other cores idle.
+    parallel = "--numprocesses=auto --maxprocesses=4 --dist=loadfile --no-loadscope-reorder"
+    arguments = arguments or parallel.split()
     # The tests start hundreds of processes, each of which would compile the sources again.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     return subprocess.call([PYTHON, "-m", "pytest", *arguments], cwd=ROOT)
